@@ -1,0 +1,96 @@
+import type { Algorithm } from './algorithm.js';
+import type { ErrorCode, ExitCode } from './error.js';
+import type { Name } from './name.js';
+
+/** One digest that a file should have, beside the one it has. Both are lower-case hex. */
+export interface Comparison {
+  algorithm: Algorithm;
+  expected: string;
+  /** Absent when the file could not be read. */
+  actual?: string;
+}
+
+/** What became of one file. */
+export interface Finding {
+  kind: 'ok' | 'changed' | 'missing' | 'unreadable' | 'unlisted';
+  /** As listed; or the path from the working folder, when the run has several roots. */
+  name: Name;
+  /** The path that leads to the file from the working folder. */
+  path: Name;
+  digests: Comparison[];
+  /** The bytes read. */
+  size?: number;
+  /** The manifest that lists the file, and the line. */
+  manifest?: Name;
+  line?: number;
+  /** What is wrong, where the digests do not say it. */
+  reason?: string;
+  /** Likely causes. They never change the verdict. */
+  hints?: string[];
+}
+
+/** A line of a manifest that could not be read. */
+export interface Malformed {
+  kind: 'malformed';
+  manifest: Name;
+  line: number;
+  reason: string;
+  /** It looks like a checksum line, so some file is probably not being checked. */
+  damaged: boolean;
+}
+
+/** Worth telling the user, but no failure. */
+export interface Note {
+  kind: 'note';
+  message: string;
+}
+
+/** A failure that is no finding, such as an unusable manifest. The run goes on, and cannot pass. */
+export interface Problem {
+  kind: 'problem';
+  code: ErrorCode;
+  message: string;
+  hints: readonly string[];
+}
+
+export type VerifyEvent = Finding | Malformed | Note | Problem;
+
+export interface Summary {
+  ok: number;
+  changed: number;
+  missing: number;
+  unreadable: number;
+  unlisted: number;
+  /** Lines, not files. */
+  malformed: number;
+  /** Files that `ignoreMissing` passed over. */
+  skipped: number;
+  bytes: number;
+}
+
+/** How a run ended. */
+export interface Ending {
+  /** Whether the run did all that it was asked to, and nothing failed. */
+  ok: boolean;
+  /** What the command exits with. */
+  exitCode: ExitCode;
+  problems: Problem[];
+}
+
+export interface Verdict extends Ending {
+  summary: Summary;
+  /** The first 100 findings that are not `ok`. Loop over the run to see them all. */
+  failures: Finding[];
+}
+
+export function note(message: string): Note {
+  return { kind: 'note', message };
+}
+
+export function problem(code: ErrorCode, message: string, hints: readonly string[] = []): Problem {
+  return { kind: 'problem', code, message, hints };
+}
+
+export function isFinding(event: VerifyEvent): event is Finding {
+  return 'digests' in event;
+}

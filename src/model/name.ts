@@ -1,0 +1,63 @@
+/**
+ * A file name or path: any bytes, held losslessly in a string. Valid UTF-8 reads as the text it spells.
+ * Every other byte B is the lone surrogate U+DC00 + B, as in Python's `surrogateescape`.
+ */
+export type Name = string;
+
+/** One well-formed multi-byte UTF-8 sequence, or else one stray byte, in latin1 text. */
+const HIGH_BYTES =
+  /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}|[\x80-\xff]/g;
+
+/** Below the surrogates, JavaScript's string order is UTF-8's byte order. */
+const OUT_OF_ORDER = /[\ud800-\uffff]/;
+
+export function nameFromBytes(bytes: Buffer): Name {
+  const text = bytes.toString();
+  if (!text.includes('\ufffd')) return text;
+  return bytes
+    .toString('latin1')
+    .replace(HIGH_BYTES, (run) =>
+      run.length === 1 ? String.fromCharCode(0xdc00 + run.charCodeAt(0)) : Buffer.from(run, 'latin1').toString(),
+    );
+}
+
+/** The bytes of a name, or of any text that holds names. */
+export function nameBytes(text: string): Buffer {
+  if (text.isWellFormed()) return Buffer.from(text);
+  const parts = text.split(/([\udc80-\udcff])/u);
+  return Buffer.concat(parts.map((part, at) => (at % 2 ? Buffer.of(part.charCodeAt(0) - 0xdc00) : Buffer.from(part))));
+}
+
+/** What `node:fs` must be given to reach the file with these very bytes. */
+export function fsPath(path: Name): string | Buffer {
+  return path.isWellFormed() ? path : nameBytes(path);
+}
+
+/** Orders names by their bytes. */
+export function compareNames(a: Name, b: Name): number {
+  if (OUT_OF_ORDER.test(a) || OUT_OF_ORDER.test(b)) return Buffer.compare(nameBytes(a), nameBytes(b));
+  return a < b ? -1 : Number(a > b);
+}
+
+/** Drops `.` and empty segments, so `./a//b` is `a/b` and `.` is empty. `..` stays: it may cross a link. */
+export function plainName(name: Name): Name {
+  if (!/(?:^|\/)\.(?:\/|$)|\/\/|\/$/.test(name)) return name;
+  const kept = name.split('/').filter((segment) => segment !== '' && segment !== '.');
+  return (name.startsWith('/') ? '/' : '') + kept.join('/');
+}
+
+/** The path of `name` seen from where `folder` is seen. An absolute name stands for itself. */
+export function joinName(folder: Name, name: Name): Name {
+  if (folder === '' || folder === '.' || name.startsWith('/')) return name;
+  return folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+/** Whether a name is absolute or climbs through `..`. */
+export function leavesRoot(name: Name): boolean {
+  return /^\/|(?:^|\/)\.\.(?:\/|$)/.test(name);
+}
+
+/** A name for JSON, which holds only Unicode: its text, and its exact bytes where they are not UTF-8. */
+export function nameFields(name: Name): { name: string; nameBase64?: string } {
+  return name.isWellFormed() ? { name } : { name: name.toWellFormed(), nameBase64: nameBytes(name).toString('base64') };
+}

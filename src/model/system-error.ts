@@ -1,0 +1,74 @@
+import { type ErrorCode, SumgateError } from './error.js';
+import type { Name } from './name.js';
+import { shown } from './text.js';
+
+/** The C library's texts. Those in Node's errors are libuv's, which differ. */
+const TEXTS: Record<string, string> = {
+  EACCES: 'Permission denied',
+  EAGAIN: 'Resource temporarily unavailable',
+  EBADF: 'Bad file descriptor',
+  EBADMSG: 'Bad message',
+  EBUSY: 'Device or resource busy',
+  EDQUOT: 'Disk quota exceeded',
+  EEXIST: 'File exists',
+  EFBIG: 'File too large',
+  EINVAL: 'Invalid argument',
+  EIO: 'Input/output error',
+  EISDIR: 'Is a directory',
+  ELOOP: 'Too many levels of symbolic links',
+  EMFILE: 'Too many open files',
+  EMLINK: 'Too many links',
+  ENAMETOOLONG: 'File name too long',
+  ENFILE: 'Too many open files in system',
+  ENODEV: 'No such device',
+  ENOENT: 'No such file or directory',
+  ENOMEM: 'Cannot allocate memory',
+  ENOSPC: 'No space left on device',
+  ENOTCONN: 'Transport endpoint is not connected',
+  ENOTDIR: 'Not a directory',
+  ENOTSUP: 'Operation not supported',
+  ENXIO: 'No such device or address',
+  EOVERFLOW: 'Value too large for defined data type',
+  EPERM: 'Operation not permitted',
+  EPIPE: 'Broken pipe',
+  EROFS: 'Read-only file system',
+  ESTALE: 'Stale file handle',
+  ETIMEDOUT: 'Connection timed out',
+  ETXTBSY: 'Text file busy',
+  EUCLEAN: 'Structure needs cleaning',
+  EXDEV: 'Invalid cross-device link',
+};
+
+/** Linux's numbers for the errors that libuv has no name for. */
+const UNNAMED: Record<number, string> = { 74: 'EBADMSG', 116: 'ESTALE', 117: 'EUCLEAN', 122: 'EDQUOT' };
+
+/** The code of a failed system call, such as `ENOENT`. For any other error, its message. */
+export function systemCode(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const { code, errno } = error as NodeJS.ErrnoException;
+  if (errno === undefined) return error.message;
+  return UNNAMED[-errno] ?? code ?? error.message;
+}
+
+export function codeText(code: string): string {
+  return TEXTS[code] ?? shown(code);
+}
+
+export function systemText(error: unknown): string {
+  return codeText(systemCode(error));
+}
+
+/** A failed system call as `name: the C library's text`. An error that is ours already passes through. */
+export function systemError(code: ErrorCode, name: Name, cause: unknown): SumgateError {
+  if (cause instanceof SumgateError) return cause;
+  return new SumgateError(code, `${shown(name)}: ${systemText(cause)}`, { cause });
+}
+
+/** The result of a system call whose failure only means that there is no answer. */
+export function attempt<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,72 @@
+import { type Name, nameBytes } from './name.js';
+
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
+const UNESCAPES: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r' };
+
+/** C0, DEL and C1, the last also as stray bytes. */
+const CONTROL = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f]/gu;
+
+/** A lone `:` counts, because a result line puts another after the name. */
+const LOG_COMMAND = /(?<=^\s*):(?=:|$)|#(?=#\w*\[)/g;
+
+const MAY_NEED_ESCAPE = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f\\:#]/;
+
+/** GNU's escaping of a name in a manifest line. */
+export function escapeName(name: Name): string {
+  return name.replace(/[\\\n\r]/g, (character) => ESCAPES[character] ?? character);
+}
+
+/** Undoes `escapeName`. Any other escape makes the text invalid. */
+export function unescapeName(text: string): Name | undefined {
+  let valid = true;
+  const name = text.replace(/\\.?/gs, (sequence) => {
+    valid &&= sequence in UNESCAPES;
+    return UNESCAPES[sequence] ?? '';
+  });
+  return valid ? name : undefined;
+}
+
+/** Each byte of `text` as `\xNN`. */
+export function hexEscape(text: string): string {
+  return nameBytes(text).toString('hex').replace(/../g, '\\x$&');
+}
+
+/** A name as results and messages print it: it cannot drive a terminal, break a line or start a CI log command. */
+export function shown(name: Name): string {
+  if (!MAY_NEED_ESCAPE.test(name)) return name;
+  return escapeName(name).replace(CONTROL, hexEscape).replace(LOG_COMMAND, hexEscape);
+}
+
+/** A name as one word of a suggested shell command. */
+export function shellWord(name: Name): string {
+  if (/^[\w./+@-]+$/.test(name)) return name;
+  const text = shown(name);
+  return text === name ? `'${name.replaceAll("'", "'\\''")}'` : `$'${text.replaceAll("'", "\\'")}'`;
+}
+
+/** The start of a text of unknown length, safe to print. */
+export function excerpt(text: string): string {
+  return text.length > 200 ? `${shown(text.slice(0, 200))}...` : shown(text);
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? '' : 's'}`;
+}
+
+export function byteSize(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
+  return power === 0 ? `${Math.round(bytes)} B` : `${(bytes / 1024 ** power).toFixed(1)} ${'KMGT'[power - 1]}iB`;
+}
+
+/** Drops spaces and tabs from the end. A regular expression would take quadratic time on a long line. */
+export function trimBlanks(text: string, blanks = ' \t'): string {
+  let end = text.length;
+  while (end > 0 && blanks.includes(text.charAt(end - 1))) end--;
+  return text.slice(0, end);
+}
+
+/** Decodes base64 only in its one canonical spelling: `Buffer.from` skips what it does not understand. */
+export function decodeBase64(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text, 'base64');
+  return bytes.toString('base64') === text ? bytes : undefined;
+}
