@@ -1,0 +1,154 @@
+/** Writes the MD5 kernel as WebAssembly text, from RFC 1321. It runs at build time only. */
+
+import { CONSTANTS, LANES, PAGES, POINTERS, STATE, WORDS } from './md5-layout.js';
+
+const SHIFTS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
+
+/** Section 3.4: the integer part of 2^32 times the sine of the step's number. */
+function constant(step: number): number {
+  return Math.floor(Math.abs(Math.sin(step + 1)) * 2 ** 32);
+}
+
+function wordIndex(step: number): number {
+  return ([step, 5 * step + 1, 3 * step + 5, 7 * step][step >> 4] as number) % 16;
+}
+
+function range(length: number): number[] {
+  return Array.from({ length }, (_, index) => index);
+}
+
+const get = (local: string): string => `(local.get $${local})`;
+const set = (local: string, value: string): string => `(local.set $${local} ${value})`;
+const shuffle = (bytes: number[], a: string, b: string): string => `(i8x16.shuffle ${bytes.join(' ')} ${a} ${b})`;
+const shuffleWords = (words: number[], a: string, b: string): string =>
+  shuffle(
+    words.flatMap((word) => range(4).map((byte) => word * 4 + byte)),
+    get(a),
+    get(b),
+  );
+
+/** How one kind of value, a word or a vector of four, does MD5's arithmetic. */
+interface Arithmetic {
+  type: 'i32' | 'v128';
+  lanes: number;
+  add(a: string, b: string): string;
+  not(a: string): string;
+  rotate(local: string, bits: number): string;
+  /** Makes the group's next block available to `addend`. */
+  prepare(group: number): string[];
+  /** The step's constant plus its word of the block. */
+  addend(group: number, step: number): string;
+}
+
+const SCALAR: Arithmetic = {
+  type: 'i32',
+  lanes: 1,
+  add: (a, b) => `(i32.add ${a} ${b})`,
+  not: (a) => `(i32.xor ${a} (i32.const -1))`,
+  rotate: (local, bits) => `(i32.rotl ${get(local)} (i32.const ${bits}))`,
+  prepare: (group) => [set(`block${group}`, blockAddress(group))],
+  addend: (group, step) =>
+    `(i32.add (i32.load offset=${wordIndex(step) * 4} ${get(`block${group}`)}) (i32.load (i32.const ${CONSTANTS + step * 16})))`,
+};
+
+const VECTOR: Arithmetic = {
+  type: 'v128',
+  lanes: 4,
+  add: (a, b) => `(i32x4.add ${a} ${b})`,
+  not: (a) => `(v128.not ${a})`,
+  rotate: (local, bits) =>
+    bits === 16
+      ? shuffle(
+          range(16).map((byte) => byte ^ 2),
+          get(local),
+          get(local),
+        )
+      : `(v128.or (i32x4.shl ${get(local)} (i32.const ${bits})) (i32x4.shr_u ${get(local)} (i32.const ${32 - bits})))`,
+  prepare: (group) => [
+    ...range(4).map((lane) => set(`block${lane}`, blockAddress(group * 4 + lane))),
+    ...range(4).flatMap((quarter) => transpose(group, quarter)),
+  ],
+  addend: (group, step) =>
+    `(i32x4.add (v128.load ${wordAddress(group, wordIndex(step))}) (v128.load (i32.const ${CONSTANTS + step * 16})))`,
+};
+
+function blockAddress(lane: number): string {
+  return `(i32.add (i32.load (i32.const ${POINTERS + lane * 4})) ${get('at')})`;
+}
+
+function wordAddress(group: number, word: number): string {
+  return `(i32.const ${WORDS + (group * 16 + word) * 16})`;
+}
+
+/** Turns four words of each of four files into four vectors that hold one word of every file. */
+function transpose(group: number, quarter: number): string[] {
+  const store = (word: number, value: string): string =>
+    `(v128.store ${wordAddress(group, quarter * 4 + word)} ${value})`;
+  return [
+    ...range(4).map((lane) => set(`row${lane}`, `(v128.load offset=${quarter * 16} ${get(`block${lane}`)})`)),
+    ...[0, 2].flatMap((word) => [
+      set('low', shuffleWords([word, word + 4, word + 1, word + 5], 'row0', 'row1')),
+      set('high', shuffleWords([word, word + 4, word + 1, word + 5], 'row2', 'row3')),
+      store(word, shuffleWords([0, 1, 4, 5], 'low', 'high')),
+      store(word + 1, shuffleWords([2, 3, 6, 7], 'low', 'high')),
+    ]),
+  ];
+}
+
+/** One of the 64 steps. B is the value computed last, so each formula takes it in as late as it can. */
+function step(math: Arithmetic, group: number, number: number): string[] {
+  const [a, b, c, d] = range(4).map((word) => `s${group}_${(word + 64 - number) % 4}`) as [
+    string,
+    string,
+    string,
+    string,
+  ];
+  const op = (name: string, x: string, y: string): string => `(${math.type}.${name} ${x} ${y})`;
+  const terms = [
+    [op('xor', op('and', op('xor', get(c), get(d)), get(b)), get(d))],
+    // The two halves of G share no bit, so they can be added one by one.
+    [op('and', math.not(get(d)), get(c)), op('and', get(d), get(b))],
+    [op('xor', op('xor', get(c), get(d)), get(b))],
+    [op('xor', op('or', math.not(get(d)), get(b)), get(c))],
+  ][number >> 4] as string[];
+  const sum = terms.reduce((total, term) => math.add(total, term), math.add(get(a), math.addend(group, number)));
+  return [set(a, sum), set(a, math.add(math.rotate(a, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), get(b)))];
+}
+
+/** `hashN(bytes)` advances the first N lanes by `bytes`, a positive multiple of 64. */
+function kernel(math: Arithmetic, groups: number): string {
+  const { type } = math;
+  const state = range(groups).flatMap((group) =>
+    range(4).map((word) => ({
+      local: `s${group}_${word}`,
+      address: `(i32.const ${STATE + (word * LANES + group * math.lanes) * 4})`,
+    })),
+  );
+  return [
+    `(func (export "hash${groups * math.lanes}") (param $bytes i32)`,
+    ...['at', 'block0', 'block1', 'block2', 'block3'].map((local) => `(local $${local} i32)`),
+    ...['row0', 'row1', 'row2', 'row3', 'low', 'high'].map((local) => `(local $${local} ${type})`),
+    ...state.map(({ local }) => `(local $${local} ${type})`),
+    '(loop $next',
+    ...range(groups).flatMap((group) => math.prepare(group)),
+    ...state.map(({ local, address }) => set(local, `(${type}.load ${address})`)),
+    // The groups take turns, so the processor always has a step that waits for no other.
+    ...range(64).flatMap((number) => range(groups).flatMap((group) => step(math, group, number))),
+    ...state.map(
+      ({ local, address }) => `(${type}.store ${address} ${math.add(get(local), `(${type}.load ${address})`)})`,
+    ),
+    `(br_if $next (i32.lt_u (local.tee $at (i32.add ${get('at')} (i32.const 64))) ${get('bytes')}))))`,
+  ].join('\n');
+}
+
+export function md5KernelText(): string {
+  const constants = Buffer.alloc(64 * 16);
+  for (const at of range(64 * 4)) constants.writeUInt32LE(constant(at >> 2), at * 4);
+  return [
+    `(module (memory (export "memory") ${PAGES} ${PAGES})`,
+    `(data (i32.const ${CONSTANTS}) "${constants.toString('hex').replace(/../g, '\\$&')}")`,
+    ...[1, 2].map((groups) => kernel(SCALAR, groups)),
+    ...range(LANES / 4).map((index) => kernel(VECTOR, index + 1)),
+    ')',
+  ].join('\n');
+}

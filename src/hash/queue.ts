@@ -1,0 +1,85 @@
+import type { Name } from '../model/name.js';
+import type { Sum, Task } from './task.js';
+
+/** Tasks as they cross threads. Every thread gets every batch, and they share the counter that hands tasks out. */
+export interface Batch {
+  id: number;
+  /** Joined by NUL: one string is far cheaper to send than many. */
+  paths: string;
+  /** The distinct lists of algorithms, and which of them each task has. */
+  lists: (readonly Sum[])[];
+  listOf: Uint32Array;
+  /** The tasks' indexes, in the order to start them. */
+  order: Uint32Array;
+  claimed: Int32Array;
+}
+
+/** A task that one thread has taken. */
+export interface Claim extends Task {
+  batch: number;
+  index: number;
+}
+
+export function packBatch(id: number, tasks: readonly Task[], order: Uint32Array): Batch {
+  const lists: (readonly Sum[])[] = [];
+  const listOf = new Uint32Array(tasks.length);
+  let at = -1;
+  tasks.forEach(({ algorithms }, index) => {
+    const same = (list: readonly Sum[] | undefined): boolean =>
+      list?.length === algorithms.length && list.every((name, place) => name === algorithms[place]);
+    if (!same(lists[at])) at = lists.findIndex(same);
+    if (at < 0) at = lists.push(algorithms) - 1;
+    listOf[index] = at;
+  });
+  // No path holds a NUL, and one in a task must not shift the paths after it.
+  const paths = tasks.map(({ path }) => (path.includes('\0') ? '' : path)).join('\0');
+  return { id, paths, lists, listOf, order, claimed: new Int32Array(new SharedArrayBuffer(4)) };
+}
+
+/** One thread's view of the tasks that are still to be started. */
+export class Queue {
+  readonly #batches: Batch[] = [];
+  /** The first batch's paths, split once this thread gets a task of it. */
+  #paths: Name[] | undefined;
+  /** How many tasks have ever been added. */
+  added = 0;
+
+  add(batch: Batch): void {
+    this.#batches.push(batch);
+    this.added += batch.order.length;
+  }
+
+  /** Tasks that no thread has taken yet, counted up to `enough`. */
+  waiting(enough = Number.POSITIVE_INFINITY): number {
+    let total = 0;
+    for (const { order, claimed } of this.#batches) {
+      total += Math.max(0, order.length - Atomics.load(claimed, 0));
+      if (total >= enough) break;
+    }
+    return total;
+  }
+
+  /** Takes the next task for this thread. */
+  claim(): Claim | undefined {
+    return this.#next(1);
+  }
+
+  /** The task that `claim` would return if no other thread came first. */
+  peek(): Claim | undefined {
+    return this.#next(0);
+  }
+
+  #next(step: 0 | 1): Claim | undefined {
+    for (let batch = this.#batches[0]; batch; batch = this.#batches[0]) {
+      const index = batch.order[Atomics.add(batch.claimed, 0, step)];
+      if (index !== undefined) {
+        this.#paths ??= batch.paths.split('\0');
+        const algorithms = batch.lists[batch.listOf[index] as number] as readonly Sum[];
+        return { batch: batch.id, index, path: this.#paths[index] as Name, algorithms };
+      }
+      this.#batches.shift();
+      this.#paths = undefined;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,38 @@
+import { now, Pace, release, unlessAborted } from '../model/pace.js';
+import { loadHasher } from './backends.js';
+import type { Hashed, RunOptions, Sum } from './task.js';
+
+const PIECE_BYTES = 256 * 1024;
+const REPORT_MS = 100;
+
+/** Hashes bytes as they arrive, on this thread. An error of the stream is thrown as it is. */
+export async function hashStream(
+  chunks: AsyncIterable<Uint8Array>,
+  algorithms: readonly Sum[],
+  { signal, onProgress }: RunOptions = {},
+): Promise<Hashed> {
+  const hashers = await Promise.all(algorithms.map(loadHasher));
+  for (const hasher of hashers) hasher.reset();
+  const source = chunks[Symbol.asyncIterator]();
+  const pace = new Pace(signal);
+  let size = 0;
+  let reported = now();
+  try {
+    for (;;) {
+      const next = await unlessAborted(source.next(), signal);
+      if (next.done) break;
+      for (let at = 0; at < next.value.length; at += PIECE_BYTES) {
+        for (const hasher of hashers) hasher.update(next.value.subarray(at, at + PIECE_BYTES));
+        if (pace.due) await pace.rest();
+      }
+      size += next.value.length;
+      if (now() - reported < REPORT_MS) continue;
+      reported = now();
+      onProgress?.({ bytes: size, files: 0, totalBytes: size, totalFiles: 1, totalsFinal: false });
+    }
+  } finally {
+    await release(source);
+  }
+  onProgress?.({ bytes: size, files: 1, totalBytes: size, totalFiles: 1, totalsFinal: true });
+  return { kind: 'hashed', size, digests: hashers.map((hasher) => hasher.digest()) };
+}

@@ -1,0 +1,60 @@
+import type { Algorithm } from '../model/algorithm.js';
+import type { Name } from '../model/name.js';
+
+/** What the engine computes: the algorithms of manifests, and the three sums that only `cksum` and `sum` print. */
+export type Sum = Algorithm | 'crc' | 'bsd' | 'sysv';
+
+/** A file to hash. A task with no algorithm is not opened: it only keeps its place in the order. */
+export interface Task {
+  readonly path: Name;
+  readonly algorithms: readonly Sum[];
+}
+
+export interface Hashed {
+  kind: 'hashed';
+  size: number;
+  /** Lower-case hex, in the order of the task's algorithms. */
+  digests: string[];
+  /** The file's size changed while it was read. */
+  resized?: true;
+}
+
+export interface Failed {
+  kind: 'failed';
+  /** An errno name, or a reason in words. */
+  code: string;
+}
+
+export type Outcome = Hashed | Failed | { kind: 'passed' };
+
+/** How far a run has come. */
+export interface Progress {
+  bytes: number;
+  files: number;
+  /** The work found so far. */
+  totalBytes: number;
+  totalFiles: number;
+  /** Whether all the work has been found, so that the totals will not grow. */
+  totalsFinal: boolean;
+}
+
+/** What every long operation takes. */
+export interface RunOptions {
+  /** Threads to hash on, the caller's included. The default is the available cores. */
+  jobs?: number;
+  /** Stops the run, which then throws an error with the code `ABORTED`. */
+  signal?: AbortSignal;
+  /** Called about ten times a second, also within one large file, and once at the end. */
+  onProgress?: (progress: Progress) => void;
+}
+
+export interface Done<T> {
+  task: T;
+  outcome: Outcome;
+}
+
+/** The engine's type, and the one seam through which tests inject faults. */
+export type HashAll = <T extends Task>(
+  tasks: AsyncIterable<readonly T[]>,
+  options: RunOptions & { largestFirst?: boolean },
+) => AsyncIterable<Done<T>[]>;
