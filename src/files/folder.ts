@@ -1,0 +1,46 @@
+import { type Dirent, opendirSync, readdirSync } from 'node:fs';
+import { fsPath, type Name, nameFromBytes } from '../model/name.js';
+import type { Pace } from '../model/pace.js';
+import { sortByName } from '../model/sort.js';
+
+/** A folder that takes more room than this is read in slices, since one call would hold the event loop too long. */
+const LARGE_FOLDER_BYTES = 256 * 1024;
+
+export interface Child {
+  name: Name;
+  type: 'file' | 'folder' | 'link' | 'special';
+}
+
+function toChild(entry: Dirent<string | Buffer>): Child {
+  const name = typeof entry.name === 'string' ? entry.name : nameFromBytes(entry.name);
+  if (entry.isFile()) return { name, type: 'file' };
+  if (entry.isDirectory()) return { name, type: 'folder' };
+  return { name, type: entry.isSymbolicLink() ? 'link' : 'special' };
+}
+
+/** What a folder holds, in no particular order. */
+export function listFolder(path: Name): Child[] {
+  // Strings are faster, but lose the bytes that are not UTF-8.
+  const entries = readdirSync(fsPath(path), { withFileTypes: true });
+  if (!entries.some(({ name }) => name.includes('\ufffd'))) return entries.map(toChild);
+  return readdirSync(fsPath(path), { withFileTypes: true, encoding: 'buffer' }).map(toChild);
+}
+
+async function listLargeFolder(path: Name, pace: Pace): Promise<Child[]> {
+  const folder = opendirSync(fsPath(path), { encoding: 'buffer' as BufferEncoding, bufferSize: 512 });
+  const children: Child[] = [];
+  try {
+    for (let entry = folder.readSync(); entry; entry = folder.readSync()) {
+      children.push(toChild(entry));
+      if (pace.due) await pace.rest();
+    }
+  } finally {
+    folder.closeSync();
+  }
+  return children;
+}
+
+/** What a folder holds, in the byte order of the names. `bytes` is the folder's own size. */
+export async function sortedChildren(path: Name, bytes: bigint, pace: Pace): Promise<Child[]> {
+  return sortByName(bytes > LARGE_FOLDER_BYTES ? await listLargeFolder(path, pace) : listFolder(path), pace);
+}

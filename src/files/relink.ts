@@ -1,0 +1,73 @@
+import { closeSync, linkSync, openSync, readSync, renameSync, symlinkSync, unlinkSync } from 'node:fs';
+import { dirname, relative } from 'node:path/posix';
+import { fsPath, type Name } from '../model/name.js';
+import type { Pace } from '../model/pace.js';
+import { attempt, systemCode } from '../model/system-error.js';
+import { temporaryName } from './atomic.js';
+import { realPlace } from './paths.js';
+
+const CHUNK_BYTES = 256 * 1024;
+
+export type LinkKind = 'hard' | 'symbolic';
+
+/** Runs a step, and removes `litter` if it fails. */
+function orRemove(litter: Name, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    attempt(() => unlinkSync(fsPath(litter)));
+    throw error;
+  }
+}
+
+/** Puts a link to `original` in the place of `copy`. At every moment the name `copy` leads to the content. */
+export function replaceWithLink(original: Name, copy: Name, kind: LinkKind): void {
+  const temporary = temporaryName(dirname(copy));
+  if (kind === 'hard') linkSync(fsPath(original), fsPath(temporary));
+  else symlinkSync(fsPath(relative(dirname(realPlace(copy)), realPlace(original))), fsPath(temporary));
+  orRemove(temporary, () => renameSync(fsPath(temporary), fsPath(copy)));
+}
+
+/** Renames, but fails with EEXIST where `rename` would replace a file. Node has no call for that. */
+export function renameWithoutReplacing(from: Name, to: Name): void {
+  try {
+    linkSync(fsPath(from), fsPath(to));
+  } catch (error) {
+    if (!/^(?:EPERM|ENOTSUP|EOPNOTSUPP|ENOSYS|EMLINK)$/.test(systemCode(error))) throw error;
+    // No hard links here: reserve the name, then rename over our own reservation.
+    closeSync(openSync(fsPath(to), 'wx'));
+    orRemove(to, () => renameSync(fsPath(from), fsPath(to)));
+    return;
+  }
+  try {
+    unlinkSync(fsPath(from));
+  } catch (error) {
+    // If the old name is gone already, the new one is all that holds the content.
+    if (systemCode(error) === 'ENOENT') return;
+    attempt(() => unlinkSync(fsPath(to)));
+    throw error;
+  }
+}
+
+function readFully(fd: number, buffer: Buffer): Buffer {
+  let length = 0;
+  for (let got = -1; got !== 0 && length < buffer.length; length += got) {
+    got = readSync(fd, buffer, length, buffer.length - length, null);
+  }
+  return buffer.subarray(0, length);
+}
+
+export async function sameBytes(a: Name, b: Name, pace: Pace): Promise<boolean> {
+  const files: { fd: number; buffer: Buffer }[] = [];
+  try {
+    for (const path of [a, b]) files.push({ fd: openSync(fsPath(path), 'r'), buffer: Buffer.allocUnsafe(CHUNK_BYTES) });
+    for (;;) {
+      const [left, right] = files.map(({ fd, buffer }) => readFully(fd, buffer)) as [Buffer, Buffer];
+      if (!left.equals(right)) return false;
+      if (left.length < CHUNK_BYTES) return true;
+      if (pace.due) await pace.rest();
+    }
+  } finally {
+    for (const { fd } of files) closeSync(fd);
+  }
+}

@@ -1,0 +1,51 @@
+import { closeSync, openSync, readSync, unlinkSync } from 'node:fs';
+import { dirname } from 'node:path/posix';
+import { fsPath, type Name } from '../model/name.js';
+import { systemError } from '../model/system-error.js';
+import { temporaryName } from './atomic.js';
+import { isStreamPath } from './paths.js';
+import { writeAll } from './write.js';
+
+const CHUNK_BYTES = 256 * 1024;
+
+/** Holds bytes on disk until they may be released. The file has no name, so no ending can leave it behind. */
+export class Spool {
+  readonly #fd: number;
+  readonly #label: Name;
+
+  /** It lies beside `destination`, where there must be room anyway; without one, in the temporary folder. */
+  constructor(destination?: Name) {
+    const beside = destination !== undefined && !isStreamPath(destination);
+    const folder = beside ? dirname(destination) : process.getBuiltinModule('node:os').tmpdir();
+    const path = fsPath(temporaryName(folder));
+    this.#label = beside ? destination : folder;
+    try {
+      this.#fd = openSync(path, 'wx+', 0o600);
+      unlinkSync(path);
+    } catch (error) {
+      throw systemError('OUTPUT', this.#label, error);
+    }
+  }
+
+  write(bytes: Uint8Array): void {
+    try {
+      writeAll(this.#fd, bytes);
+    } catch (error) {
+      throw systemError('OUTPUT', this.#label, error);
+    }
+  }
+
+  *chunks(): Generator<Uint8Array> {
+    for (let position = 0; ; ) {
+      const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = readSync(this.#fd, buffer, 0, CHUNK_BYTES, position);
+      if (length === 0) return;
+      position += length;
+      yield buffer.subarray(0, length);
+    }
+  }
+
+  close(): void {
+    closeSync(this.#fd);
+  }
+}
