@@ -1,0 +1,94 @@
+import { type Algorithm, digitsOf, spelledAlgorithm, tagOf, usualAlgorithm } from '../model/algorithm.js';
+import type { Entry } from '../model/entry.js';
+import { SumgateError, usageError } from '../model/error.js';
+import { nameBytes } from '../model/name.js';
+import { escapeName, shown } from '../model/text.js';
+import { writeJson } from './json.js';
+import { parseManifest } from './parse.js';
+
+export const FORMATS = ['gnu', 'bsd', 'sfv', 'json'] as const;
+
+export type Format = (typeof FORMATS)[number];
+
+export interface FormatOptions {
+  /** The default is `gnu`, or `bsd` where untagged lines would not tell a reader the algorithm. */
+  format?: Format;
+  /** GNU's `*` marker. */
+  binary?: boolean;
+  /** End records with NUL, and do not escape names. */
+  zero?: boolean;
+}
+
+const CHUNK_CHARACTERS = 64 * 1024;
+
+/** `stated` is the algorithm that the manifest's file name will give away. */
+export function defaultFormat(algorithms: readonly Algorithm[], stated?: Algorithm): Format {
+  const [only, other] = algorithms;
+  return !only || (!other && (only === stated || only === usualAlgorithm(digitsOf(only)))) ? 'gnu' : 'bsd';
+}
+
+export function checkFormat({ format, binary, zero }: FormatOptions, algorithms: readonly Algorithm[]): void {
+  if (format !== undefined && !FORMATS.includes(format)) {
+    throw usageError(`unknown format '${shown(format)}'`, `choose from ${FORMATS.join(', ')}`);
+  }
+  if ((format === 'sfv' || format === 'json') && (binary || zero)) {
+    throw usageError(`${binary ? '--binary' : '--zero'} does not apply to the ${format} format`);
+  }
+  const other = format === 'sfv' && algorithms.find((algorithm) => algorithm !== 'crc32');
+  if (other) throw usageError(`SFV holds only crc32, not ${other}`);
+}
+
+/** SFV has no escaping, so a name fits only if it reads back as itself. */
+function sfvLine({ name, digest }: Entry): string {
+  const line = `${name} ${digest.toUpperCase()}\n`;
+  if (/^[g-z][\w./-]*$/i.test(name)) return line;
+  const read = /[\r\n]|^\{\s*["}]/.test(name) ? undefined : parseManifest(line, { algorithm: 'crc32' }).entries[0];
+  if (read?.name === name) return line;
+  throw new SumgateError('FILE', `${shown(name)}: SFV cannot hold this name`, { hints: ['use another --format'] });
+}
+
+function checksumLine(entry: Entry, { format, binary, zero }: FormatOptions): string {
+  // GNU's programs would read standard input for a bare `-`.
+  const name = entry.name === '-' && !entry.unnamed ? './-' : entry.name;
+  const written = zero ? name : escapeName(name);
+  const body =
+    format === 'bsd'
+      ? `${tagOf(entry.algorithm)} (${written}) = ${entry.digest}`
+      : `${entry.digest} ${binary ? '*' : ' '}${written}`;
+  return `${written === name ? '' : '\\'}${body}${zero ? '\0' : '\n'}`;
+}
+
+/** A manifest's text, a record at a time. The entries and options must be valid. */
+export function* manifestRecords(entries: Iterable<Entry>, options: FormatOptions): Generator<string> {
+  if (options.format === 'json') yield* writeJson(entries);
+  else for (const entry of entries) yield options.format === 'sfv' ? sfvLine(entry) : checksumLine(entry, options);
+}
+
+/** The same as bytes, in pieces that are worth a write. */
+export function* manifestChunks(entries: Iterable<Entry>, options: FormatOptions): Generator<Buffer> {
+  let text = '';
+  for (const record of manifestRecords(entries, options)) {
+    text += record;
+    if (text.length < CHUNK_CHARACTERS) continue;
+    yield nameBytes(text);
+    text = '';
+  }
+  if (text !== '') yield nameBytes(text);
+}
+
+function checkEntry({ name, algorithm, digest }: Entry): void {
+  if (name === '' || name.includes('\0')) throw usageError(`'${shown(name)}' cannot be a file's name`);
+  if (spelledAlgorithm(algorithm) !== algorithm) throw usageError(`unknown algorithm '${shown(algorithm)}'`);
+  if (digest.length !== digitsOf(algorithm) || !/^[\da-f]+$/.test(digest)) {
+    throw usageError(`${shown(name)}: the digest is not ${digitsOf(algorithm)} lower-case hex digits`);
+  }
+}
+
+/** Writes entries as a manifest, in the order given. The result is bytes, since names need not be UTF-8. */
+export function formatManifest(entries: Iterable<Entry>, options: FormatOptions = {}): Uint8Array {
+  const list = [...entries];
+  list.forEach(checkEntry);
+  const algorithms = [...new Set(list.map(({ algorithm }) => algorithm))];
+  checkFormat(options, algorithms);
+  return Buffer.concat([...manifestChunks(list, { ...options, format: options.format ?? defaultFormat(algorithms) })]);
+}

@@ -1,0 +1,12 @@
+import type { Form } from '../reading.js';
+
+const NOTHING_TO_CHECK = /^(?:[\s\x1a]*$|[ \t]*[#;]|TIMESTAMP ?= ?\d+\s*$|\$NetBSD[:$])/;
+
+/** Blank lines, `#` and `;` comments, and the bookkeeping lines of ports' lists. */
+export const comment: Form = (text, reading) => {
+  if (!NOTHING_TO_CHECK.test(text)) return false;
+  // With mixed line ends, a comment would swallow the checksum lines after it.
+  const lineEnd = text.search(/[\r\n]/);
+  const hides = lineEnd >= 0 && /[\da-f]{8}/i.test(text.slice(lineEnd));
+  return hides ? reading.malformed('a comment runs into the next line, since line ends are mixed', true) : true;
+};

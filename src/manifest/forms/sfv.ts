@@ -1,0 +1,11 @@
+import type { Form } from '../reading.js';
+import { splitLastWord } from './name-first.js';
+
+/** `name CRC32`. */
+export const sfv: Form = (text, reading) => {
+  const { head, word } = splitLastWord(text);
+  if (head === '' || !/^[\da-f]{8}$/i.test(word)) return false;
+  // `Date: 20240101` is prose, unless a CRC is what was announced.
+  if (head.endsWith(':') && !reading.stated?.startsWith('crc')) return false;
+  return reading.claim({ name: head, digest: word, tag: reading.algorithmFor(8) ?? 'crc32' });
+};

@@ -1,0 +1,72 @@
+/** sumgate's JSON manifest. `schemas/manifest-v1.json` defines it. */
+
+import type { Entry } from '../model/entry.js';
+import { type Name, nameFields, nameFromBytes } from '../model/name.js';
+import { attempt } from '../model/system-error.js';
+import { decodeBase64, excerpt } from '../model/text.js';
+import { unusable } from './limits.js';
+import type { Reading } from './reading.js';
+
+const FORMAT = 'sumgate-manifest';
+const VERSION = 1;
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The exact bytes win, but the readable name must agree with them: a reviewer sees only that one. */
+function nameOf({ name, nameBase64 }: Record<string, unknown>): Name | undefined {
+  if (typeof name !== 'string' || !name.isWellFormed()) return undefined;
+  if (nameBase64 === undefined) return name;
+  const bytes = typeof nameBase64 === 'string' ? decodeBase64(nameBase64) : undefined;
+  const exact = bytes && nameFromBytes(bytes);
+  return exact?.toWellFormed() === name ? exact : undefined;
+}
+
+function readFile(file: unknown, reading: Reading): void {
+  const { size, digests } = isObject(file) ? file : ({} as Record<string, unknown>);
+  const name = isObject(file) ? nameOf(file) : undefined;
+  const pairs = Object.entries(isObject(digests) ? digests : {});
+  if (name === undefined) reading.malformed('the file has no valid "name"', true);
+  else if (pairs.length === 0) reading.malformed('the file has no "digests"', true);
+  else if (size !== undefined && !(Number.isSafeInteger(size) && (size as number) >= 0)) {
+    reading.malformed('the file\'s "size" is no count of bytes', true);
+  } else {
+    for (const [tag, digest] of pairs) {
+      reading.claim({ name, tag, digest: typeof digest === 'string' ? digest : '', size: size as number | undefined });
+    }
+  }
+}
+
+/** Checks the document as a whole, then reads one file for each step of the iterator. */
+export function* readJson(text: string, reading: Reading): Generator<void> {
+  const document: unknown = attempt(() => JSON.parse(text));
+  if (document === undefined) throw unusable('it starts as JSON, but is not valid JSON', 'was it cut short?');
+  if (!isObject(document) || document.format !== FORMAT || !Array.isArray(document.files)) {
+    throw unusable("it is JSON, but not sumgate's manifest");
+  }
+  if (document.schemaVersion !== VERSION) {
+    const version = excerpt(JSON.stringify(document.schemaVersion) ?? 'none');
+    throw unusable(`its schemaVersion is ${version}, and this release reads ${VERSION}`, 'upgrade sumgate');
+  }
+  for (const file of document.files) {
+    reading.line++;
+    yield readFile(file, reading);
+  }
+}
+
+/** One line for each file, so that the manifest compares well in version control. */
+export function* writeJson(entries: Iterable<Entry>): Generator<string> {
+  yield `{\n  "format": "${FORMAT}",\n  "schemaVersion": ${VERSION},\n  "files": [`;
+  let file: (Pick<Entry, 'name' | 'size'> & { digests: Record<string, string> }) | undefined;
+  const line = ({ name, ...rest }: NonNullable<typeof file>): string =>
+    `\n    ${JSON.stringify({ ...nameFields(name), ...rest })}`;
+  for (const { name, size, algorithm, digest } of entries) {
+    if (file?.name !== name || algorithm in file.digests) {
+      if (file) yield `${line(file)},`;
+      file = { name, size, digests: {} };
+    }
+    file.digests[algorithm] = digest;
+  }
+  yield `${file ? line(file) : ''}\n  ]\n}\n`;
+}

@@ -1,0 +1,123 @@
+import type { Algorithm } from '../model/algorithm.js';
+import type { Line } from '../model/entry.js';
+import type { Name } from '../model/name.js';
+import { Transcoder } from './encoding.js';
+import { Envelope } from './envelope.js';
+import { impliedName } from './file-name.js';
+import { FORMS } from './forms/index.js';
+import { readJson } from './json.js';
+import { tooLargeToHold, unusable, WHOLE_LIMIT } from './limits.js';
+import { Reading } from './reading.js';
+import { Records } from './records.js';
+
+const STEP_BYTES = 64 * 1024;
+const BATCH = 512;
+
+/** How much of the start is kept, to recognise JSON and to explain an unusable manifest. */
+const START_BYTES = 1024;
+
+function readLine(text: string, reading: Reading): void {
+  if (reading.block?.takes(text)) return;
+  reading.endBlock();
+  for (const form of FORMS) if (form(text, reading)) return;
+}
+
+/** JSON starts with `{` and a quote. A name such as `{guid}.bin` does not. Nothing while it is too early to say. */
+function isJson(start: Buffer, last: boolean): boolean | undefined {
+  const text = start.toString().trimStart();
+  if (!last && start.length < START_BYTES && /^(?:\{\s*|\ufffd)?$/.test(text)) return undefined;
+  return /^\{\s*["}]/.test(text);
+}
+
+/** Turns a manifest's bytes into lines as they arrive. It throws an error with the code MANIFEST if they are unusable. */
+export class Parser {
+  /** The first bytes of the decoded text. */
+  start: Buffer = Buffer.alloc(0);
+  readonly #transcoder = new Transcoder();
+  readonly #records = new Records();
+  readonly #envelope = new Envelope();
+  readonly #reading: Reading;
+  readonly #implied: Name | undefined;
+  #json: boolean | undefined;
+  /** Text that has not been read yet: the start, or all of a JSON manifest. */
+  #held: Buffer[] = [];
+  #heldBytes = 0;
+  #anyEntry = false;
+
+  /** `name` is the manifest's own file name, and `stated` the algorithm that untagged digests should have. */
+  constructor(name: Name | undefined, stated: Algorithm | undefined) {
+    this.#reading = new Reading(stated);
+    this.#implied = name === undefined ? undefined : impliedName(name);
+  }
+
+  get signed(): boolean {
+    return this.#envelope.signed;
+  }
+
+  *push(chunk: Uint8Array): Generator<Line[]> {
+    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    for (let at = 0; at < bytes.length; at += STEP_BYTES) yield this.#step(bytes.subarray(at, at + STEP_BYTES), false);
+  }
+
+  *end(): Generator<Line[]> {
+    const reading = this.#reading;
+    const lines = this.#step(Buffer.alloc(0), true);
+    if (this.#envelope.unfinished) throw unusable('its OpenPGP signature is missing', 'was it cut short?');
+    yield lines;
+    if (this.#json) {
+      const text = Buffer.concat(this.#held.splice(0)).toString().trimStart();
+      for (const _ of readJson(text, reading)) if (reading.lines.length >= BATCH) yield reading.lines.splice(0);
+    }
+    reading.end(this.#implied);
+    yield reading.lines.splice(0);
+  }
+
+  #step(chunk: Buffer, last: boolean): Line[] {
+    let text = this.#transcoder.push(chunk, last);
+    if (this.start.length < START_BYTES) this.start = Buffer.concat([this.start, text.subarray(0, START_BYTES)]);
+    this.#json ??= isJson(this.start, last);
+    if (this.#json !== false) {
+      this.#held.push(Buffer.from(text));
+      this.#heldBytes += text.length;
+      if (this.#heldBytes > WHOLE_LIMIT) throw tooLargeToHold();
+      return [];
+    }
+    if (this.#held.length > 0) text = Buffer.concat([...this.#held.splice(0), text]);
+    const reading = this.#reading;
+    const records = this.#records.push(text, last);
+    reading.zero = this.#records.zero;
+    for (const record of records) this.#read(record);
+    this.#anyEntry ||= reading.lines.some(({ kind }) => kind === 'entry');
+    return reading.lines.splice(0);
+  }
+
+  #read(record: string): void {
+    const reading = this.#reading;
+    const wasClearSigned = this.#envelope.clearSigned;
+    reading.line++;
+    // Files that were joined have a byte order mark each.
+    const layer = this.#envelope.open(record.charCodeAt(0) === 0xfeff ? record.slice(1) : record);
+    if (layer.kind === 'content') {
+      readLine(layer.text, reading);
+      return;
+    }
+    reading.endBlock();
+    if (layer.kind === 'outside') this.#readOutside(layer.text);
+    if (wasClearSigned || !this.#envelope.clearSigned) return;
+    reading.end(undefined);
+    if (this.#anyEntry || reading.lines.some(({ kind }) => kind === 'entry')) {
+      throw unusable(`checksum lines stand before its signed part, which begins on line ${reading.line}`);
+    }
+  }
+
+  #readOutside(text: string): void {
+    const { line, stated, columns } = this.#reading;
+    const outside = Object.assign(new Reading(stated), { line, columns });
+    readLine(text, outside);
+    outside.end(undefined);
+    if (outside.lines.some(({ kind }) => kind === 'entry')) {
+      throw unusable(`line ${line} is a checksum line outside the signed part`, 'anyone could have added it');
+    }
+    this.#reading.lines.push(...outside.lines);
+  }
+}

@@ -1,0 +1,12 @@
+/** Guesses at what some bytes are, for hints. */
+
+export function looksLikeHtml(start: Buffer): boolean {
+  const text = start.toString('utf8', 0, 1024).trimStart();
+  return text.startsWith('<') && /<(?:!doctype html|html|head|body|title)\b/i.test(text);
+}
+
+/** Text has no control bytes but those of layout, and the NULs of NUL-ended records. */
+export function looksBinary(start: Buffer): boolean {
+  const text = start.toString('latin1', 0, 1024);
+  return text.includes('\0\0\0') || text.replace(/[^\x01-\x08\x0e-\x1a\x1c-\x1f]/g, '').length > text.length / 50;
+}
