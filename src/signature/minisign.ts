@@ -1,0 +1,55 @@
+/**
+ * minisign and signify, which share their key format. A key is `Ed`, an 8-byte id and 32 bytes; a signature is
+ * `Ed` (over the message) or `ED` (over its BLAKE2b-512), the key's id and 64 bytes. Each is one line of base64 under
+ * an untrusted comment. minisign adds a trusted comment, and a second signature over the first and that comment.
+ */
+
+import { createHash } from 'node:crypto';
+import { decodeBase64 } from '../model/text.js';
+import { verifyEd25519 } from './ed25519.js';
+import { type Key, MISMATCH, refusal, textLines } from './scheme.js';
+
+const UNTRUSTED = 'untrusted comment: ';
+const TRUSTED = 'trusted comment: ';
+
+/** As minisign prints it. */
+function keyId(packet: Buffer): string {
+  return Buffer.from(packet.subarray(2, 10)).reverse().toString('hex').toUpperCase();
+}
+
+function check(key: Buffer, message: Buffer, lines: string[]): void {
+  const [comment, encoded = '', trusted, overTrusted = ''] = lines;
+  const packet = decodeBase64(encoded.trim());
+  const kind = packet?.toString('latin1', 0, 2);
+  const shaped = lines.length === 2 ? kind === 'Ed' : lines.length === 4 && trusted?.startsWith(TRUSTED);
+  if (!comment?.startsWith(UNTRUSTED) || packet?.length !== 74 || !shaped || (kind !== 'Ed' && kind !== 'ED')) {
+    throw refusal('not a minisign or signify signature, as the key requires');
+  }
+  if (keyId(packet) !== keyId(key)) throw refusal(`signed by another key: ${keyId(packet)}, not ${keyId(key)}`);
+  const publicKey = key.subarray(10);
+  const signature = packet.subarray(10);
+  const signed = kind === 'ED' ? createHash('blake2b512').update(message).digest() : message;
+  if (!verifyEd25519(publicKey, signed, signature)) throw refusal(MISMATCH);
+  if (trusted === undefined) return;
+  const both = Buffer.concat([signature, Buffer.from(trusted.slice(TRUSTED.length), 'latin1')]);
+  if (!verifyEd25519(publicKey, both, decodeBase64(overTrusted.trim()) ?? Buffer.alloc(0))) {
+    throw refusal("the signature's trusted comment was changed after signing");
+  }
+}
+
+/** Nothing if the file is no such key. The comment line may be absent, as on a project's web page. */
+export function minisignKey(file: Buffer): Key | undefined {
+  const lines = textLines(file);
+  if (lines[0]?.startsWith(UNTRUSTED)) lines.shift();
+  const key = lines.length === 1 ? decodeBase64((lines[0] as string).trim()) : undefined;
+  if (key?.length !== 42 || key.toString('latin1', 0, 2) !== 'Ed') return undefined;
+  return {
+    isEmbeddedIn: (manifest) => manifest.toString('latin1', 0, UNTRUSTED.length) === UNTRUSTED,
+    open: async (manifest, signature) => {
+      const start = signature ? 0 : manifest.indexOf('\n', manifest.indexOf('\n') + 1) + 1;
+      const text = manifest.subarray(start);
+      check(key, text, textLines(signature ?? manifest.subarray(0, start)));
+      return { text };
+    },
+  };
+}
