@@ -1,0 +1,51 @@
+import { isStreamPath } from '../files/paths.js';
+import { readSource, type Source, sourceName } from '../files/read.js';
+import { hashStream } from '../hash/stream.js';
+import type { Hashed } from '../hash/task.js';
+import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
+import { SumgateError } from '../model/error.js';
+import { inPieces } from '../model/pace.js';
+import { systemError } from '../model/system-error.js';
+import { shown } from '../model/text.js';
+import { engineOf, type OperationOptions } from './run.js';
+import { faultOf } from './scan.js';
+
+export interface HashFileOptions extends OperationOptions {
+  /** The default is sha256. */
+  algorithm?: string;
+}
+
+/** Hashes one file, pipe, device or stream to its end. Throws an error with the code FILE if it cannot. */
+export async function hashSource(
+  source: Source,
+  algorithms: readonly Algorithm[],
+  options: OperationOptions,
+): Promise<Hashed> {
+  if (typeof source !== 'string' || isStreamPath(source)) {
+    return hashStream(readSource(source), algorithms, options).catch((error) => {
+      throw systemError('FILE', sourceName(source), error);
+    });
+  }
+  let fault: string | undefined;
+  let hashed: Hashed | undefined;
+  for await (const done of engineOf(options)(inPieces([{ path: source, algorithms }]), options)) {
+    for (const { outcome } of done) {
+      fault = faultOf(outcome);
+      if (outcome.kind === 'hashed') hashed = outcome;
+    }
+  }
+  if (hashed && fault === undefined) return hashed;
+  throw new SumgateError('FILE', `${shown(source)}: ${fault}`);
+}
+
+/**
+ * The digest of one file or stream, in lower-case hex. Throws an error with the code `FILE` if it cannot be read.
+ *
+ * ```ts
+ * const digest = await hashFile('app.tgz', { algorithm: 'sha512' });
+ * ```
+ */
+export async function hashFile(file: Source, options: HashFileOptions = {}): Promise<string> {
+  const { digests } = await hashSource(file, [requireAlgorithm(options.algorithm ?? DEFAULT_ALGORITHM)], options);
+  return digests[0] as string;
+}
