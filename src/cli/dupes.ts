@@ -1,0 +1,78 @@
+import type { CAC } from 'cac';
+import { defaultFormat } from '../manifest/format.js';
+import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
+import { usageError } from '../model/error.js';
+import { nameFields } from '../model/name.js';
+import { byteSize, count, shown } from '../model/text.js';
+import type { Group } from '../operations/dupes/dupes.js';
+import { type CommonFlags, commonOptions, consume, guardFiles, withCommonFlags } from './common.js';
+import { JsonDocument } from './report/json-document.js';
+import { manifestPrinter } from './report/manifest.js';
+import type { Screen } from './screen.js';
+
+interface Flags extends CommonFlags {
+  algorithm?: string;
+  link?: string;
+  dryRun?: boolean;
+  json?: boolean;
+}
+
+function asJson({ digest, size, reclaimable, names, linked }: Group, algorithm: Algorithm): object {
+  const done = new Set(linked);
+  return {
+    algorithm,
+    digest,
+    size,
+    reclaimable,
+    files: names.map((name) => ({ ...nameFields(name), linked: done.has(name) })),
+  };
+}
+
+async function run(paths: string[], flags: Flags, screen: Screen): Promise<number> {
+  const { link, dryRun = false } = flags;
+  if (link !== undefined && link !== 'hard' && link !== 'symbolic')
+    throw usageError(`--link takes hard or symbolic, not '${shown(link)}'`);
+  const algorithm = requireAlgorithm(flags.algorithm ?? DEFAULT_ALGORITHM);
+  const { dupes } = await import('../operations/dupes/dupes.js');
+  const json = flags.json ? new JsonDocument('groups', (text) => screen.result(text)) : undefined;
+  const summary = { groups: 0, files: 0, reclaimable: 0, linked: 0 };
+  const print = manifestPrinter({ format: defaultFormat([algorithm]) }, screen);
+  if (link && !dryRun) guardFiles();
+  const ending = await consume(
+    dupes(paths, { ...commonOptions(flags, screen), algorithm, link, dryRun }),
+    screen,
+    (event) => {
+      if (event.kind !== 'group') return screen.tell(event);
+      const { names, digest, linked } = event;
+      if (json) json.add(asJson(event, algorithm));
+      else {
+        if (summary.groups > 0) screen.result('\n');
+        print(names.map((name) => ({ name, algorithm, digest })));
+      }
+      for (const name of linked)
+        screen.say(`${dryRun ? 'would link' : 'linked'} ${shown(name)} -> ${shown(names[0] ?? '')}`);
+      summary.groups++;
+      summary.files += names.length;
+      summary.reclaimable += event.reclaimable;
+      summary.linked += linked.length;
+    },
+  );
+  json?.end(ending, { summary, dryRun });
+  const { groups, files, reclaimable } = summary;
+  const exact = reclaimable < 1024 ? count(reclaimable, 'byte') : `${byteSize(reclaimable)} (${reclaimable} bytes)`;
+  screen.say(`${count(groups, 'group')} of identical files, ${count(files, 'name')}, ${exact} reclaimable`);
+  return ending.exitCode;
+}
+
+export function declareDupes(cli: CAC, screen: Screen): void {
+  const command = cli
+    .command('dupes <...paths>', 'Find identical files, and replace the copies by links')
+    .option('--link <kind>', 'hard or symbolic: replace every copy but the first by a link')
+    .option('--dry-run', 'Show what --link would do, and change nothing')
+    .option('-a, --algorithm <name>', 'Default: sha256')
+    .option('--json', 'Print one JSON document in place of the groups');
+  withCommonFlags(command)
+    .example('  sumgate dupes photos backup')
+    .example('  sumgate dupes photos --link hard --dry-run')
+    .action((paths: string[], flags: Flags) => run(paths, flags, screen));
+}

@@ -1,0 +1,77 @@
+import { type CAC, cac } from 'cac';
+import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
+import { nextTurn } from '../model/pace.js';
+import { attempt, systemText } from '../model/system-error.js';
+import { shown } from '../model/text.js';
+import { GNU_PROGRAMS } from '../terminal/programs.js';
+import { handlesSignals } from '../terminal/signals.js';
+import { declareCreate } from './create.js';
+import { declareDiff } from './diff.js';
+import { declareDigest } from './digest.js';
+import { declareDupes } from './dupes.js';
+import { helpText } from './help.js';
+import { didYouMean } from './nearest-word.js';
+import { Screen } from './screen.js';
+import { declareStamp } from './stamp.js';
+import { declareVerify } from './verify.js';
+import { readWords } from './words.js';
+
+export function declareCommands(screen: Screen): CAC {
+  const cli = cac('sumgate')
+    .option('-h, --help', 'Show help, with examples')
+    .option('-V, --version', 'Show the version');
+  for (const declare of [declareCreate, declareVerify, declareDigest, declareDiff, declareDupes, declareStamp]) {
+    declare(cli, screen);
+  }
+  return cli;
+}
+
+async function dispatch(words: readonly string[], screen: Screen): Promise<number> {
+  const cli = declareCommands(screen);
+  const [first, ...rest] = words[0] === 'help' ? [...words.slice(1, 2), '--help'] : words;
+  if (first === undefined) {
+    screen.aside(helpText(cli));
+    return 2;
+  }
+  const command = cli.commands.find((candidate) => candidate.isMatched(first));
+  if (!command && !/^(?:-[hV]|--help|--version)$/.test(first)) {
+    const known = [...cli.commands.map(({ name }) => name), ...GNU_PROGRAMS, '--help', '--version'];
+    const hints = didYouMean(first, known);
+    throw usageError(
+      `unknown command '${shown(first)}'`,
+      hints[0] ?? 'the first word is a command; sumgate --help lists them',
+    );
+  }
+  const { operands, flags } = readWords(command ? rest : [first], [
+    ...(command?.options ?? []),
+    ...cli.globalCommand.options,
+  ]);
+  Object.assign(cli, { matchedCommand: command, args: operands, options: flags });
+  if (!flags.help && !flags.version) return cli.runMatchedCommand();
+  screen.result(flags.help ? `${helpText(cli)}\n` : `sumgate ${(await import('../terminal/version.js')).version()}\n`);
+  return 0;
+}
+
+function explain(error: unknown): SumgateError {
+  if (error instanceof SumgateError) return error;
+  if (error instanceof Error && error.name === 'CACError') return usageError(shown(error.message));
+  return new SumgateError('UNAVAILABLE', `the run could not finish: ${systemText(error)}`);
+}
+
+export async function runNative(words: readonly string[]): Promise<number> {
+  const screen = new Screen();
+  try {
+    const code = await dispatch(words, screen);
+    screen.flush();
+    return code;
+  } catch (thrown) {
+    const error = explain(thrown);
+    screen.endProgress();
+    attempt(() => screen.flush());
+    screen.tell(error);
+    return exitCodeOf(error.code);
+  } finally {
+    // A signal that came during the last slice must still end the process.
+    if (handlesSignals()) await nextTurn().then(nextTurn);
+  }
+}

@@ -1,0 +1,39 @@
+import type { Ending } from '../../model/finding.js';
+
+const SCHEMA_VERSION = 1;
+
+/** JSON that is also harmless in a terminal or a CI log: JSON itself leaves DEL, C1 and `##[` as they are. */
+function jsonText(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\x7f-\x9f]|#(?=#\w*\[)/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A report with one long list, written as its items arrive. What is known only at the end stands after the list. */
+export class JsonDocument {
+  readonly #write: (text: string) => void;
+  readonly #head: string;
+  #items = 0;
+
+  constructor(listName: string, write: (text: string) => void) {
+    this.#write = write;
+    this.#head = `{\n  "schemaVersion": ${SCHEMA_VERSION},\n  "${listName}": [`;
+  }
+
+  add(item: object): void {
+    this.#write(`${this.#items++ === 0 ? this.#head : ','}\n    ${jsonText(item)}`);
+  }
+
+  end({ ok, exitCode, problems }: Ending, fields: Record<string, unknown>): void {
+    const errors = problems.map(({ code, message, hints }) => ({
+      code,
+      message: message.toWellFormed(),
+      hints: hints.map((hint) => hint.toWellFormed()),
+    }));
+    const tail = Object.entries({ ...fields, errors, ok, exitCode }).map(
+      ([key, value]) => `,\n  "${key}": ${jsonText(value)}`,
+    );
+    this.#write(`${this.#items > 0 ? '\n  ' : this.#head}]${tail.join('')}\n}\n`);
+  }
+}

@@ -1,0 +1,37 @@
+import { isFinding, type Malformed, type Verdict, type VerifyEvent } from '../../model/finding.js';
+import { nameFields } from '../../model/name.js';
+import { JsonDocument } from './json-document.js';
+import type { Printer } from './printer.js';
+
+/** The summary counts them all. */
+const MOST_KEPT = 1000;
+
+/** The document that `schemas/verify-report-v1.json` defines. */
+export class JsonPrinter implements Printer {
+  readonly #document: JsonDocument;
+  readonly #malformed: Omit<Malformed, 'kind'>[] = [];
+  readonly #notes: string[] = [];
+
+  constructor(write: (text: string) => void) {
+    this.#document = new JsonDocument('results', write);
+  }
+
+  event(event: VerifyEvent): void {
+    if (isFinding(event)) {
+      const { kind: status, name, size, digests, manifest, line, reason, hints } = event;
+      this.#document.add({
+        ...nameFields(name),
+        ...{ status, size, digests, manifest: manifest?.toWellFormed(), line, reason },
+        hints: hints?.map((hint) => hint.toWellFormed()),
+      });
+    } else if (event.kind === 'note' && this.#notes.length < MOST_KEPT) this.#notes.push(event.message.toWellFormed());
+    else if (event.kind === 'malformed' && this.#malformed.length < MOST_KEPT) {
+      const { manifest, line, reason, damaged } = event;
+      this.#malformed.push({ manifest: manifest.toWellFormed(), line, reason: reason.toWellFormed(), damaged });
+    }
+  }
+
+  end(verdict: Verdict): void {
+    this.#document.end(verdict, { summary: verdict.summary, malformed: this.#malformed, notes: this.#notes });
+  }
+}

@@ -1,0 +1,59 @@
+import { isFinding, type Verdict, type VerifyEvent } from '../../model/finding.js';
+import { hexEscape, shown } from '../../model/text.js';
+import { causesOf, malformedFailure, type Printer } from './printer.js';
+
+/** Printable text as XML. What XML 1.0 cannot hold at all is written `\xNN`. */
+function xml(text: string): string {
+  return text
+    .replace(/[\ud800-\udfff\ufffe\uffff]/gu, hexEscape)
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** One test case for each file, and one in error for each problem of the run. The head is known only at the end. */
+export class JunitPrinter implements Printer {
+  readonly #write: (text: string) => void;
+  readonly #counts = { tests: 0, failures: 0, errors: 0 };
+
+  constructor(write: (text: string) => void) {
+    this.#write = write;
+  }
+
+  get head(): string {
+    const { tests, failures, errors } = this.#counts;
+    const attributes = `name="sumgate verify" tests="${tests}" failures="${failures}" errors="${errors}"`;
+    return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites ${attributes}>\n  <testsuite ${attributes} skipped="0">\n`;
+  }
+
+  event(event: VerifyEvent): void {
+    if (event.kind === 'problem')
+      this.#case('sumgate', event.message, ['error', event.code, event.message, ...event.hints]);
+    if (!isFinding(event)) return;
+    const suite = shown(event.manifest ?? 'sumgate');
+    if (event.kind === 'ok') this.#case(suite, shown(event.name));
+    else
+      this.#case(suite, shown(event.name), ['failure', event.kind, causesOf(event).join('; '), ...(event.hints ?? [])]);
+  }
+
+  end(verdict: Verdict): void {
+    const malformed = malformedFailure(verdict);
+    if (malformed) this.#case('sumgate', 'malformed lines', ['error', 'MANIFEST', malformed]);
+    this.#write('  </testsuite>\n</testsuites>\n');
+  }
+
+  #case(
+    suite: string,
+    name: string,
+    fault?: [element: 'failure' | 'error', type: string, message: string, ...hints: string[]],
+  ): void {
+    this.#counts.tests++;
+    const open = `    <testcase classname="${xml(suite)}" name="${xml(name)}"`;
+    if (!fault) {
+      this.#write(`${open}/>\n`);
+      return;
+    }
+    const [element, type, message, ...hints] = fault;
+    this.#counts[`${element}s`]++;
+    const body = xml([message, ...hints].join('\n'));
+    this.#write(`${open}><${element} type="${type}" message="${xml(message)}">${body}</${element}></testcase>\n`);
+  }
+}

@@ -1,0 +1,70 @@
+import { exitCodeOf, SumgateError, usageError } from '../../model/error.js';
+import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
+import type { Operation } from '../../operations/run.js';
+import { Tally } from '../../operations/verify/tally.js';
+import { consume } from '../common.js';
+import type { Screen } from '../screen.js';
+import type { Printer } from './printer.js';
+import { type TextOptions, TextPrinter } from './text.js';
+
+export interface ReportFlags {
+  quiet?: boolean;
+  status?: boolean;
+  warn?: boolean;
+  strict?: boolean;
+  exact?: boolean;
+  json?: boolean;
+  report?: string[];
+  github?: boolean;
+  output?: string;
+}
+
+/** As in GNU, the last of the three wins. Flags are kept in the order given. */
+export function modeOf(flags: ReportFlags): TextOptions['mode'] {
+  return Object.keys(flags).findLast((name) => name === 'quiet' || name === 'status' || name === 'warn') ?? 'normal';
+}
+
+async function printersFor(flags: ReportFlags, screen: Screen): Promise<Printer[]> {
+  const results = flags.output === '-' ? 'stderr' : flags.json ? 'none' : 'stdout';
+  const printers: Printer[] = [];
+  if (flags.github) {
+    // The runner reads commands from both streams.
+    const print = (line: string): void => (results === 'stdout' ? screen.result(`${line}\n`) : screen.aside(line));
+    printers.push(new (await import('./github.js')).GithubPrinter(print));
+  }
+  for (const path of flags.report ?? []) printers.push((await import('./file.js')).filePrinter(path));
+  return [
+    new TextPrinter(screen, { mode: modeOf(flags), results, strict: Boolean(flags.strict || flags.exact) }),
+    ...printers,
+  ];
+}
+
+/** Runs a verification past every printer that the flags ask for, and returns the exit code. */
+export async function present(
+  operation: Operation<VerifyEvent, Verdict>,
+  flags: ReportFlags,
+  screen: Screen,
+): Promise<number> {
+  if (flags.json && flags.output === '-')
+    throw usageError('--json and -o - cannot share standard output', 'use --report FILE.json');
+  const printers = await printersFor(flags, screen);
+  const json = flags.json ? new (await import('./json.js')).JsonPrinter((text) => screen.result(text)) : undefined;
+  const soFar = new Tally();
+  try {
+    const verdict = await consume(operation, screen, (event) => {
+      for (const printer of printers) printer.event(event);
+      json?.event(event);
+      if (json) soFar.count([event]);
+    });
+    for (const printer of printers) await printer.end(verdict);
+    // Last, so that its exit code is the true one even if a report could not be written.
+    json?.end(verdict);
+    return verdict.exitCode;
+  } catch (error) {
+    if (error instanceof SumgateError && error.code !== 'USAGE') {
+      soFar.count([problem(error.code, error.message, error.hints)]);
+      json?.end({ ...soFar.verdict({ strict: false, sharedWithOthers: false }), exitCode: exitCodeOf(error.code) });
+    }
+    throw error;
+  }
+}

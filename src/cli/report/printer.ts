@@ -1,0 +1,40 @@
+import type { Finding, Summary, Verdict, VerifyEvent } from '../../model/finding.js';
+import { count } from '../../model/text.js';
+
+/** One way to tell of a verification. Printers know nothing of each other. */
+export interface Printer {
+  event(event: VerifyEvent): void;
+  end(verdict: Verdict): void | Promise<void>;
+}
+
+/** The words after `name: ` in a result line. */
+export const RESULT_WORDS: Record<Finding['kind'], string> = {
+  ok: 'OK',
+  changed: 'FAILED',
+  missing: 'FAILED open or read',
+  unreadable: 'FAILED open or read',
+  unlisted: 'FAILED not in manifest',
+};
+
+/** What is wrong with a file, a line for each thing. */
+export function causesOf({ kind, reason, digests }: Finding): string[] {
+  const mismatches = digests
+    .filter(({ expected, actual }) => actual !== undefined && actual !== expected)
+    .map(({ algorithm, expected, actual }) => `expected ${algorithm} ${expected}, got ${actual}`);
+  return [...mismatches, ...(reason ? [reason] : kind === 'unlisted' ? ['not in the manifest'] : [])];
+}
+
+/** As in `2 files OK, 1 changed`. */
+export function totalsOf(summary: Summary): string {
+  const others = (['changed', 'missing', 'unreadable', 'unlisted', 'skipped'] as const).filter(
+    (kind) => summary[kind] > 0,
+  );
+  return [`${count(summary.ok, 'file')} OK`, ...others.map((kind) => `${summary[kind]} ${kind}`)].join(', ');
+}
+
+/** What to say of malformed lines when they alone fail a run. */
+export function malformedFailure({ exitCode, problems, summary }: Verdict): string | undefined {
+  return exitCode === 3 && problems.length === 0
+    ? `${count(summary.malformed, 'line')} of the manifest could not be read`
+    : undefined;
+}

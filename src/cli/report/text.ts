@@ -1,0 +1,89 @@
+import type { Finding, Malformed, Verdict, VerifyEvent } from '../../model/finding.js';
+import { count, shown } from '../../model/text.js';
+import type { Screen } from '../screen.js';
+import { causesOf, type Printer, RESULT_WORDS, totalsOf } from './printer.js';
+
+const MOST_LINES_NAMED = 10;
+
+export interface TextOptions {
+  mode: 'normal' | 'quiet' | 'status' | 'warn';
+  /** Where result lines go: nowhere when JSON has stdout, and to stderr when the verified data has it. */
+  results: 'stdout' | 'stderr' | 'none';
+  strict: boolean;
+}
+
+function describe({ manifest, line, reason, damaged }: Malformed): string {
+  return `${shown(manifest)}: line ${line}${damaged ? ' was not checked' : ''}: ${reason}`;
+}
+
+/** Result lines, messages and totals. */
+export class TextPrinter implements Printer {
+  readonly #screen: Screen;
+  readonly #options: TextOptions;
+  readonly #hintsGiven = new Set<string>();
+  /** Malformed lines to name at the end. */
+  readonly #named: Malformed[] = [];
+  #unnamed = 0;
+  #explained = false;
+
+  constructor(screen: Screen, options: TextOptions) {
+    this.#screen = screen;
+    this.#options = options;
+  }
+
+  event(event: VerifyEvent): void {
+    const { mode, strict } = this.#options;
+    switch (event.kind) {
+      case 'problem':
+        this.#explained = true;
+        this.#screen.tell(mode === 'status' ? { ...event, hints: [] } : event);
+        return;
+      case 'note':
+        if (mode !== 'status') this.#screen.tell(event);
+        return;
+      case 'malformed':
+        if (mode === 'warn') this.#screen.say(describe(event), 'yellow');
+        else if (!event.damaged && !strict) return;
+        else if (this.#named.length < MOST_LINES_NAMED) this.#named.push(event);
+        else this.#unnamed++;
+        return;
+      default:
+        this.#finding(event);
+    }
+  }
+
+  end({ ok, summary }: Verdict): void {
+    const { mode } = this.#options;
+    const files = summary.ok + summary.changed + summary.missing + summary.unreadable + summary.unlisted;
+    // When nothing could be checked, the problem has said all there is to say.
+    if (mode === 'status' || (files === 0 && this.#explained)) return;
+    if (summary.malformed > 0) {
+      const verb = summary.malformed === 1 ? 'is' : 'are';
+      this.#screen.say(`WARNING: ${count(summary.malformed, 'line')} ${verb} improperly formatted`, 'yellow');
+      for (const line of this.#named) this.#screen.say(describe(line), 'yellow');
+      if (this.#unnamed > 0) this.#screen.say(`and ${this.#unnamed} more; --warn lists them all`, 'yellow');
+    }
+    if (!ok) this.#screen.say(`not verified: ${totalsOf(summary)}`, 'red');
+    else if (mode !== 'quiet') this.#screen.say(totalsOf(summary), 'green');
+  }
+
+  #finding(finding: Finding): void {
+    const { mode, results } = this.#options;
+    const { kind, reason, hints } = finding;
+    const name = shown(finding.name);
+    const { green, red } = this.#screen.colours;
+    const openError = kind === 'missing' || kind === 'unreadable';
+    if (openError) this.#screen.say(`${name}: ${reason}`);
+    if (mode === 'status') return;
+    if (kind !== 'ok' || mode !== 'quiet') {
+      if (results === 'stdout') this.#screen.result(`${name}: ${(kind === 'ok' ? green : red)(RESULT_WORDS[kind])}\n`);
+      else if (results === 'stderr') this.#screen.aside(`${name}: ${RESULT_WORDS[kind]}`);
+    }
+    if (kind === 'changed' || (kind === 'unlisted' && reason)) {
+      for (const cause of causesOf(finding)) this.#screen.say(`${name}: ${cause}`);
+    }
+    // A wrong root is the cause of every missing file, and once is enough to say so.
+    if (hints) this.#screen.hints(hints.filter((hint) => kind !== 'missing' || !this.#hintsGiven.has(hint)));
+    if (hints && kind === 'missing') for (const hint of hints) this.#hintsGiven.add(hint);
+  }
+}

@@ -1,0 +1,32 @@
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+const cleanUps: (() => void)[] = [];
+
+/** Ends the process by a signal's default action, so that the parent sees the signal and no worker is waited for. */
+export function dieBy(signal: NodeJS.Signals): void {
+  // Node ignores SIGPIPE from its start. Adding a listener and removing it restores the default.
+  process.on(signal, () => {}).removeAllListeners(signal);
+  process.kill(process.pid, signal);
+}
+
+/**
+ * Runs `cleanUp` before a signal ends the process. A handler runs only when the event loop turns,
+ * so a run with nothing to clean up installs none, and can be ended even while it waits for a full pipe.
+ */
+export function beforeSignal(cleanUp: () => void): void {
+  if (cleanUps.push(cleanUp) > 1) return;
+  for (const signal of ENDING_SIGNALS) {
+    process.on(signal, () => {
+      try {
+        for (const step of cleanUps) step();
+      } finally {
+        dieBy(signal);
+      }
+    });
+  }
+}
+
+/** Whether a signal could be waiting for the event loop to turn. */
+export function handlesSignals(): boolean {
+  return cleanUps.length > 0;
+}
