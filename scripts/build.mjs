@@ -1,7 +1,7 @@
 // Builds dist/: the command, the library with its declarations, the worker, and the MD5 kernel.
 
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -17,23 +17,20 @@ const shared = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 
 const script = {
   ...shared,
   format: 'cjs',
-  minifySyntax: true,
-  minifyWhitespace: true,
+  minify: true,
   lineLimit: 200,
-  define: { 'import.meta.url': 'moduleUrl' },
-  banner: { js: '"use strict";const moduleUrl=require("node:url").pathToFileURL(__filename).href;' },
+  define: { 'import.meta.filename': '__filename' },
+  banner: { js: '"use strict";' },
   supported: { 'dynamic-import': false },
 };
 
 async function buildCommand() {
-  const frontEnds = ['./cli/main.js', './gnu/main.js'];
   const cacLicence = readFileSync(join(dirname(require.resolve('cac/package.json')), 'LICENSE'), 'utf8');
   await Promise.all([
     build({
       ...script,
       entryPoints: ['src/bin.ts'],
       outdir: 'dist',
-      external: frontEnds,
       banner: { js: '#!/usr/bin/env node' },
     }),
     build({
@@ -69,6 +66,24 @@ async function buildKernel() {
   writeFileSync('dist/hash/md5.wasm', kernel.toBinary({}).buffer);
 }
 
+/** Runs the commonest jobs, and keeps what V8 has compiled by the end of each. */
+function saveBytecode() {
+  const run = (name, words) =>
+    execFileSync(process.execPath, ['--require', './scripts/save-bytecode.cjs', 'dist/bin.js', ...words], {
+      stdio: 'pipe',
+      env: { BYTECODE_FILE: `dist/${name}.bytecode` },
+    });
+  mkdirSync('dist/sample/files', { recursive: true });
+  writeFileSync('dist/sample/files/a', 'a');
+  const manifest = run('cli/write', ['create', 'dist/sample/files']);
+  writeFileSync('dist/sample/SHA256SUMS', manifest);
+  run('cli/check', ['verify', '--root', '.', 'dist/sample/SHA256SUMS']);
+  run('gnu/write', ['sha256sum', 'dist/sample/files/a']);
+  run('gnu/check', ['sha256sum', '-c', 'dist/sample/SHA256SUMS']);
+  rmSync('dist/sample', { recursive: true });
+}
+
 rmSync('dist', { recursive: true, force: true });
 await buildCommand();
 await Promise.all([buildLibrary(), buildKernel()]);
+saveBytecode();

@@ -75,7 +75,7 @@ export async function consume<Event, Result>(
     for (;;) {
       const next = await operation.next();
       if (next.done) return next.value;
-      for (const event of next.value) show(event);
+      next.value.forEach(show);
       screen.flush();
     }
   } finally {

@@ -16,19 +16,28 @@ import { declareStamp } from './stamp.js';
 import { declareVerify } from './verify.js';
 import { readWords } from './words.js';
 
-export function declareCommands(screen: Screen): CAC {
+const COMMANDS = new Map([
+  ['create', declareCreate],
+  ['verify', declareVerify],
+  ['digest', declareDigest],
+  ['diff', declareDiff],
+  ['dupes', declareDupes],
+  ['stamp', declareStamp],
+]);
+
+/** Only the command that is asked for, where that is one: declaring them all costs a millisecond. */
+function declareCommands(asked: string | undefined, screen: Screen): CAC {
   const cli = cac('sumgate')
     .option('-h, --help', 'Show help, with examples')
     .option('-V, --version', 'Show the version');
-  for (const declare of [declareCreate, declareVerify, declareDigest, declareDiff, declareDupes, declareStamp]) {
-    declare(cli, screen);
-  }
+  const only = COMMANDS.get(asked ?? '');
+  for (const declare of only ? [only] : COMMANDS.values()) declare(cli, screen);
   return cli;
 }
 
 async function dispatch(words: readonly string[], screen: Screen): Promise<number> {
-  const cli = declareCommands(screen);
   const [first, ...rest] = words[0] === 'help' ? [...words.slice(1, 2), '--help'] : words;
+  const cli = declareCommands(first, screen);
   if (first === undefined) {
     screen.aside(helpText(cli));
     return 2;

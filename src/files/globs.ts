@@ -60,6 +60,7 @@ export interface Globs {
 }
 
 export function compileGlobs({ include = [], exclude = [] }: WalkOptions): Globs {
+  if (include.length + exclude.length === 0) return { admits: () => true, admitsPath: () => true };
   const included = include.map(compile);
   const excluded = exclude.map(compile);
   // `*.js` means files, though a folder may be called `chart.js`.

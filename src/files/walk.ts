@@ -37,6 +37,9 @@ interface Frame {
   id: string;
   children: Child[];
   next: number;
+  /** What a child's name and path start with. Where the two are the same, one string serves as both. */
+  namePrefix: Name;
+  pathPrefix: Name | undefined;
 }
 
 function specialReason(stats: BigIntStats): string {
@@ -86,27 +89,38 @@ class Walk {
     else this.found.push(thing);
   }
 
-  /** Goes on until a batch is full, the slice is over, or a folder has been entered or left. */
+  /** Takes a run of plain files, or else one other thing; or leaves the folder. */
   async advance(): Promise<void> {
     const frame = this.#frames.at(-1) as Frame;
-    while (this.found.length < BATCH && !this.#pace.due) {
-      const child = frame.children[frame.next++];
-      if (!child) return void this.#frames.pop();
-      const thing = this.#look(frame.folder, child);
-      if (thing?.kind === 'folder') return this.#enter(thing);
-      if (thing) this.found.push(thing);
-    }
+    if (this.#takeFiles(frame) > 0) return;
+    const child = frame.children[frame.next++];
+    const thing = child && this.#look(frame, child);
+    if (!child) this.#frames.pop();
+    else if (thing?.kind === 'folder') await this.#enter(thing);
+    else if (thing) this.found.push(thing);
   }
 
-  #look(parent: Folder, child: Child): Found | Folder | undefined {
+  #takeFiles(frame: Frame): number {
+    const { children, namePrefix, pathPrefix, next: first } = frame;
+    const end = Math.min(children.length, first + BATCH - this.found.length);
+    for (; frame.next < end; frame.next++) {
+      const child = children[frame.next] as Child;
+      if (child.type !== 'file') break;
+      const name = namePrefix + child.name;
+      if ((this.#options.skipHidden && child.name.startsWith('.')) || !this.#globs.admits(name, false)) continue;
+      this.found.push({ kind: 'file', name, path: pathPrefix === undefined ? name : pathPrefix + child.name });
+    }
+    return frame.next - first;
+  }
+
+  #look({ folder, namePrefix }: Frame, child: Child): Found | Folder | undefined {
     const { skipHidden, skipLinks } = this.#options;
     if ((skipHidden && child.name.startsWith('.')) || (skipLinks && child.type === 'link')) return undefined;
-    const name = joinName(parent.name, child.name);
-    const path = parent.path === parent.name ? name : joinName(parent.path, child.name);
-    const thing: Found | Folder =
-      child.type === 'file'
-        ? { kind: 'file', name, path }
-        : examine({ name, path }, parent.throughLink || child.type === 'link');
+    const name = namePrefix + child.name;
+    const thing = examine(
+      { name, path: joinName(folder.path, child.name) },
+      folder.throughLink || child.type === 'link',
+    );
     // What cannot be examined may be a folder, and then `include` must not hide it.
     return this.#globs.admits(name, thing.kind === 'folder' || thing.kind === 'failed') ? thing : undefined;
   }
@@ -120,7 +134,16 @@ class Walk {
     }
     if (folder.throughLink) this.#countLinkedPath(id, path);
     try {
-      this.#frames.push({ folder, id, children: await sortedChildren(path, stats.size, this.#pace), next: 0 });
+      const children = await sortedChildren(path, stats.size, this.#pace);
+      const [namePrefix, pathPrefix] = [joinName(name, ''), joinName(path, '')];
+      this.#frames.push({
+        folder,
+        id,
+        children,
+        next: 0,
+        namePrefix,
+        pathPrefix: pathPrefix === namePrefix ? undefined : pathPrefix,
+      });
     } catch (error) {
       if (error instanceof SumgateError) throw error;
       this.found.push({ kind: 'failed', name, path, reason: systemText(error) });

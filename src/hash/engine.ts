@@ -6,14 +6,15 @@ import { Meter } from './meter.js';
 import { sizeOf } from './open-file.js';
 import { Pool } from './pool.js';
 import { type Harvest, Runner, type Share } from './runner.js';
-import type { Done, HashAll, RunOptions, Task } from './task.js';
-import { Window } from './window.js';
+import type { Done, HashAll, Outcome, RunOptions, Task } from './task.js';
+import { BATCH, Window } from './window.js';
 
 /** Tasks under way at most. A long run with a progress callback looks further ahead, to learn its totals. */
-const WINDOW = 16_384;
+const WINDOW = 32_768;
 const WINDOW_FOR_PROGRESS = 131_072;
 
-const BATCH = 512;
+/** Tasks kept waiting for each thread. More would only live long enough to burden the garbage collector. */
+const SUPPLY = 1024;
 
 /** A worker is started for each this much work ahead, which is about what starting one costs. */
 const WORKER_MS = 30;
@@ -98,7 +99,8 @@ class Engine<T extends Task> {
   }
 
   #hasRoom(): boolean {
-    return this.#window.size < (this.#meter?.sizing ? WINDOW_FOR_PROGRESS : WINDOW);
+    if (this.#meter?.sizing) return this.#window.size < WINDOW_FOR_PROGRESS;
+    return this.#window.size < WINDOW && this.#runner.queue.waiting() < SUPPLY * (this.#pool.size + 2);
   }
 
   /** Runs beside the hashing, so results flow while the source waits for a slow pipe. */
@@ -124,11 +126,9 @@ class Engine<T extends Task> {
   }
 
   async #add(tasks: readonly T[]): Promise<void> {
-    await this.#runner.prepare(
-      tasks.map(({ algorithms }) => algorithms),
-      tasks.length,
-    );
-    const batch = this.#window.add(tasks, this.#options.largestFirst ?? false);
+    const batch = this.#window.pack(tasks, this.#options.largestFirst ?? false);
+    await this.#runner.prepare(batch);
+    this.#window.add(batch, tasks);
     this.#meter?.found(tasks);
     this.#runner.queue.add(batch);
     this.#pool.send(batch);
@@ -141,7 +141,7 @@ class Engine<T extends Task> {
     const started = now();
     const harvest = this.#runner.work(this.#workedMs === 0 ? FIRST_SLICE_MS : SLICE_MS);
     this.#workedMs += now() - started;
-    this.#workedFiles += harvest.done.length;
+    this.#workedFiles += harvest.outcomes.length;
     this.#gather(harvest);
     this.#growPool();
   }
@@ -164,8 +164,10 @@ class Engine<T extends Task> {
     return true;
   }
 
-  #gather({ done, bytes }: Harvest): void {
-    for (const [batch, index, outcome] of done) this.#window.settle(batch, index, outcome);
+  #gather({ batches, indexes, outcomes, bytes }: Harvest): void {
+    for (let row = 0; row < outcomes.length; row++) {
+      this.#window.settle(batches[row] as number, indexes[row] as number, outcomes[row] as Outcome);
+    }
     this.#meter?.read(bytes);
     this.#wake();
   }

@@ -66,8 +66,8 @@ function workerPart(algorithms: Sum[]): Part {
 /** Reads on libuv's thread pool, so the next piece arrives while this one is hashed. */
 function readPiece(file: OpenFile, buffer: Uint8Array): Promise<Uint8Array | Error> {
   return new Promise((resolve) => {
-    read(file.fd, buffer, 0, buffer.length, null, (error, length) =>
-      resolve(error ?? buffer.subarray(0, file.advance(length, buffer.length))),
+    read(file.fd, buffer, 0, buffer.length, file.offset, (error, length) =>
+      resolve(error ?? buffer.subarray(0, file.advance(length))),
     );
   });
 }
@@ -79,6 +79,11 @@ interface Watch {
 
 /** Feeds the file to every part through a ring of shared buffers. Returns the error that ended the reading, if any. */
 async function feed(file: OpenFile, local: Part, remote: Part[], watch: Watch): Promise<Error | undefined> {
+  try {
+    file.examine();
+  } catch (error) {
+    return error as Error;
+  }
   const ring = new SharedArrayBuffer(PIECES * PIECE_BYTES);
   const inUse: Promise<unknown>[] = [];
   const slots = remote.length > 0 ? PIECES : 2;

@@ -1,6 +1,6 @@
 /** Writes the MD5 kernel as WebAssembly text, from RFC 1321. It runs at build time only. */
 
-import { CONSTANTS, LANES, PAGES, POINTERS, STATE, WORDS } from './md5-layout.js';
+import { CONSTANTS, LANES, PAGES, POINTERS, SINK, STATE, WORDS } from './md5-layout.js';
 
 const SHIFTS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 
@@ -112,7 +112,12 @@ function step(math: Arithmetic, group: number, number: number): string[] {
     [op('xor', op('or', math.not(get(d)), get(b)), get(c))],
   ][number >> 4] as string[];
   const sum = terms.reduce((total, term) => math.add(total, term), math.add(get(a), math.addend(group, number)));
-  return [set(a, sum), set(a, math.add(math.rotate(a, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), get(b)))];
+  return [
+    set(a, sum),
+    set(a, math.add(math.rotate(a, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), get(b))),
+    // Nobody reads this. Without a store to pin each step, V8 does all the loads first and then one group at a time.
+    `(${math.type}.store (i32.const ${SINK}) ${get(a)})`,
+  ];
 }
 
 /** `hashN(bytes)` advances the first N lanes by `bytes`, a positive multiple of 64. */

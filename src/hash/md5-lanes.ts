@@ -59,7 +59,7 @@ export class Md5Lanes<Key> {
   }
 
   get bytesLeft(): number {
-    return this.#lanes.reduce((total, { file }) => total + file.size - file.offset, 0);
+    return this.#lanes.reduce((total, { file }) => total + file.bytesLeft, 0);
   }
 
   /** Takes over an open file. There must be a free lane. */
@@ -97,9 +97,7 @@ export class Md5Lanes<Key> {
   /** Leaves whole blocks in the buffer: it is full, or it ends with the padding and the length in bits. */
   #fill(lane: Lane<Key>): number {
     const { file, buffer } = lane;
-    let length = 0;
-    while (length < BUFFER_BYTES && !file.ended)
-      length += file.read(this.#memory, buffer + length, BUFFER_BYTES - length);
+    const length = file.fill(this.#memory, buffer, BUFFER_BYTES);
     lane.start = buffer;
     lane.end = buffer + (file.ended ? (length + 72) & ~63 : length);
     if (file.ended) {

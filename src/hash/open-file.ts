@@ -4,8 +4,10 @@ import { sleep } from '../model/pace.js';
 import { attempt, systemCode } from '../model/system-error.js';
 import type { Failed, Outcome } from './task.js';
 
-/** Non-blocking, in case a FIFO takes the file's place between `stat` and `open`. */
-const FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
+/** Opening must not wait for a FIFO's writer, nor make a terminal ours. */
+const FLAGS = constants.O_RDONLY | constants.O_NONBLOCK | constants.O_NOCTTY;
+
+const NOT_REGULAR = 'Not a regular file';
 
 const DESCRIPTOR_TRIES = 20;
 
@@ -26,57 +28,93 @@ export function sizeOf(path: Name): number {
   return attempt(() => statSync(fsPath(path), { throwIfNoEntry: false })?.size) ?? 0;
 }
 
-/** A regular file that is being read to its end. `finish`, `fail` or `close` frees its descriptor. */
+function failure(error: unknown): Failed {
+  const code = systemCode(error);
+  return { kind: 'failed', code: code === 'ESPIPE' || code === 'ENXIO' ? NOT_REGULAR : code };
+}
+
+/**
+ * A regular file that is being read to its end. `finish`, `fail` or `close` frees its descriptor.
+ *
+ * Small files are bound by system calls, and `stat` is the dearest, so a file that ends within its first buffer
+ * goes without. Nothing else can pass for one: reads give a position, which a FIFO, a socket and a terminal refuse,
+ * a folder refuses any read, and a device that is empty or fills the buffer is asked what it is.
+ */
 export class OpenFile {
   /** The bytes read so far. */
   offset = 0;
   ended = false;
-  #reads = 0;
+  #size: number | undefined;
 
-  private constructor(
-    readonly fd: number,
-    readonly size: number,
-  ) {}
+  private constructor(readonly fd: number) {}
 
-  /** Opens nothing but a regular file: merely opening a FIFO or a device can have effects. */
   static open(path: Name): OpenFile | Failed {
     try {
       const target = fsPath(path);
-      const stats = statSync(target);
-      if (stats.isFile()) return new OpenFile(openPatiently(target), stats.size);
-      return { kind: 'failed', code: stats.isDirectory() ? 'EISDIR' : 'Not a regular file' };
+      // Merely opening a device can have effects, such as arming a watchdog.
+      const stats = /(?:^|\.\.)\/dev\//.test(path) ? statSync(target) : undefined;
+      if (stats?.isCharacterDevice() || stats?.isBlockDevice()) throw new Error(NOT_REGULAR);
+      return new OpenFile(openPatiently(target));
     } catch (error) {
-      return { kind: 'failed', code: systemCode(error) };
+      return failure(error);
     }
   }
 
-  read(buffer: Uint8Array, at: number, room: number): number {
-    return this.advance(readSync(this.fd, buffer, at, room, null), room);
+  /** Reads a file that is smaller than the buffer, and returns its length. Any other comes back open, in mid-read. */
+  static readIfSmall(path: Name, buffer: Uint8Array): number | OpenFile | Failed {
+    const file = OpenFile.open(path);
+    if (!(file instanceof OpenFile)) return file;
+    try {
+      file.fill(buffer, 0, buffer.length);
+    } catch (error) {
+      return file.fail(error);
+    }
+    if (!file.ended) return file;
+    file.close();
+    return file.offset;
   }
 
-  /**
-   * Counts a read. A short read alone is no proof of the end (files under /proc give them), nor is the size;
-   * the two together are, which saves one system call for each small file.
-   */
-  advance(length: number, room: number): number {
-    this.#reads++;
-    this.offset += length;
-    this.ended = length === 0 || (length < room && this.offset === this.size);
+  /** 0 until the file has proved larger than a buffer. */
+  get bytesLeft(): number {
+    return Math.max(0, (this.#size ?? 0) - this.offset);
+  }
+
+  /** Reads until `room` is full or the file has ended. A short read is no proof of the end: /proc and FUSE give them. */
+  fill(buffer: Uint8Array, at: number, room: number): number {
+    let length = 0;
+    while (length < room && !this.ended) {
+      length += this.advance(readSync(this.fd, buffer, at + length, room - length, this.offset));
+    }
+    if (this.#size === undefined && (length === 0 || length === room)) this.examine();
     return length;
   }
 
+  /** Counts a read. */
+  advance(length: number): number {
+    this.offset += length;
+    this.ended = length === 0;
+    return length;
+  }
+
+  /** Throws unless this is a regular file, and notes its size. */
+  examine(): void {
+    const stats = fstatSync(this.fd);
+    if (!stats.isFile()) throw new Error(NOT_REGULAR);
+    this.#size = stats.size;
+  }
+
   finish(digests: string[]): Outcome {
-    const instant = this.#reads === 1 && this.offset === this.size;
-    const resized = !instant && attempt(() => fstatSync(this.fd).size) !== this.size;
+    const size = this.offset;
+    // Under /proc the size is not the length, so it is only compared with itself.
+    const resized =
+      this.#size !== undefined && size + this.#size > 0 && attempt(() => fstatSync(this.fd).size) !== this.#size;
     this.close();
-    return resized
-      ? { kind: 'hashed', size: this.offset, digests, resized }
-      : { kind: 'hashed', size: this.offset, digests };
+    return resized ? { kind: 'hashed', size, digests, resized } : { kind: 'hashed', size, digests };
   }
 
   fail(error: unknown): Failed {
     this.close();
-    return { kind: 'failed', code: systemCode(error) };
+    return failure(error);
   }
 
   close(): void {

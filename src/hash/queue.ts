@@ -8,9 +8,9 @@ export interface Batch {
   paths: string;
   /** The distinct lists of algorithms, and which of them each task has. */
   lists: (readonly Sum[])[];
-  listOf: Uint32Array;
+  listOf: Int32Array;
   /** The tasks' indexes, in the order to start them. */
-  order: Uint32Array;
+  order: Int32Array;
   claimed: Int32Array;
 }
 
@@ -20,20 +20,24 @@ export interface Claim extends Task {
   index: number;
 }
 
-export function packBatch(id: number, tasks: readonly Task[], order: Uint32Array): Batch {
+function sameList(a: readonly Sum[], b: readonly Sum[]): boolean {
+  return a === b || (a.length === b.length && (a.length === 1 ? a[0] === b[0] : a.join() === b.join()));
+}
+
+function indexIn(lists: (readonly Sum[])[], algorithms: readonly Sum[]): number {
+  for (let at = 0; at < lists.length; at++) if (sameList(lists[at] as Sum[], algorithms)) return at;
+  return lists.push(algorithms) - 1;
+}
+
+export function packBatch(id: number, tasks: readonly Task[], order: Int32Array): Batch {
   const lists: (readonly Sum[])[] = [];
-  const listOf = new Uint32Array(tasks.length);
-  let at = -1;
-  tasks.forEach(({ algorithms }, index) => {
-    const same = (list: readonly Sum[] | undefined): boolean =>
-      list?.length === algorithms.length && list.every((name, place) => name === algorithms[place]);
-    if (!same(lists[at])) at = lists.findIndex(same);
-    if (at < 0) at = lists.push(algorithms) - 1;
-    listOf[index] = at;
+  const listOf = new Int32Array(tasks.length);
+  const paths = tasks.map(({ path, algorithms }, index) => {
+    listOf[index] = indexIn(lists, algorithms);
+    // No path holds a NUL, and one in a task must not shift the paths after it.
+    return path.includes('\0') ? '' : path;
   });
-  // No path holds a NUL, and one in a task must not shift the paths after it.
-  const paths = tasks.map(({ path }) => (path.includes('\0') ? '' : path)).join('\0');
-  return { id, paths, lists, listOf, order, claimed: new Int32Array(new SharedArrayBuffer(4)) };
+  return { id, paths: paths.join('\0'), lists, listOf, order, claimed: new Int32Array(new SharedArrayBuffer(4)) };
 }
 
 /** One thread's view of the tasks that are still to be started. */
@@ -70,10 +74,12 @@ export class Queue {
   }
 
   #next(step: 0 | 1): Claim | undefined {
-    for (let batch = this.#batches[0]; batch; batch = this.#batches[0]) {
-      const index = batch.order[Atomics.add(batch.claimed, 0, step)];
-      if (index !== undefined) {
+    while (this.#batches.length > 0) {
+      const batch = this.#batches[0] as Batch;
+      const turn = Atomics.add(batch.claimed, 0, step);
+      if (turn < batch.order.length) {
         this.#paths ??= batch.paths.split('\0');
+        const index = batch.order[turn] as number;
         const algorithms = batch.lists[batch.listOf[index] as number] as readonly Sum[];
         return { batch: batch.id, index, path: this.#paths[index] as Name, algorithms };
       }

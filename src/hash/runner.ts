@@ -1,19 +1,26 @@
 import { now } from '../model/pace.js';
 import { type Hasher, loadHasher } from './backends.js';
 import type { Md5Lanes } from './md5-lanes.js';
-import { OpenFile } from './open-file.js';
-import { type Claim, Queue } from './queue.js';
+import { OpenFile, sizeOf } from './open-file.js';
+import { type Batch, type Claim, Queue } from './queue.js';
 import type { Outcome, Sum } from './task.js';
+import { TINY_BYTES, TINY_FILES, tinySha256 } from './tiny-sha256.js';
 
 const BUFFER_BYTES = 256 * 1024;
 
 /** With fewer files than this at once, OpenSSL is faster than the lanes. */
 const FEWEST_LANES = 3;
 
-/** What one slice of work produced. */
+/** What one slice of work produced, as columns: one row for each task that ended. */
 export interface Harvest {
-  done: [batch: number, index: number, outcome: Outcome][];
+  batches: number[];
+  indexes: number[];
+  outcomes: Outcome[];
   bytes: number;
+}
+
+function emptyHarvest(): Harvest {
+  return { batches: [], indexes: [], outcomes: [], bytes: 0 };
 }
 
 /** How the work is divided: over this many threads, each of which may hold this many files open. */
@@ -28,6 +35,10 @@ interface Current {
   hashers: Hasher[];
 }
 
+function bytesOf({ paths }: Batch): number {
+  return paths.split('\0').reduce((total, path) => total + sizeOf(path), 0);
+}
+
 function isMd5(algorithms: readonly Sum[]): boolean {
   return algorithms.length === 1 && algorithms[0] === 'md5';
 }
@@ -37,32 +48,38 @@ export class Runner {
   readonly queue = new Queue();
   readonly #share: () => Share;
   readonly #hashers = new Map<Sum, Hasher>();
-  readonly #buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+  /** The algorithms that have their real hasher. SHA-256 does without while the job looks tiny. */
+  readonly #loaded = new Set<Sum>();
+  #tinyBytes = 0;
+  readonly #memory = new ArrayBuffer(BUFFER_BYTES);
+  readonly #buffer = new Uint8Array(this.#memory);
   /** `null` once they have proved unavailable. */
   #lanes: Md5Lanes<Claim> | null | undefined;
   #current: Current | undefined;
-  #harvest: Harvest = { done: [], bytes: 0 };
+  #harvest = emptyHarvest();
 
   constructor(share: () => Share) {
     this.#share = share;
   }
 
-  /** Loads what `count` more tasks with these lists of algorithms need. It comes before they are queued. */
-  async prepare(lists: readonly (readonly Sum[])[], count: number): Promise<void> {
-    for (const algorithms of lists) {
-      for (const algorithm of algorithms) {
-        if (!this.#hashers.has(algorithm)) this.#hashers.set(algorithm, await loadHasher(algorithm));
-      }
+  /** Loads what a batch needs. It comes before the batch is queued. */
+  async prepare(batch: Batch): Promise<void> {
+    const { lists, order } = batch;
+    this.#tinyBytes += this.queue.added + order.length <= TINY_FILES ? bytesOf(batch) : Number.POSITIVE_INFINITY;
+    for (const algorithm of lists.flat()) {
+      if (this.#loaded.has(algorithm)) continue;
+      const tiny = algorithm === 'sha256' && this.#tinyBytes <= TINY_BYTES;
+      this.#hashers.set(algorithm, tiny ? tinySha256() : await loadHasher(algorithm));
+      if (!tiny) this.#loaded.add(algorithm);
     }
-    if (this.#lanes === undefined && this.queue.added + count >= FEWEST_LANES && lists.some(isMd5)) {
+    if (this.#lanes === undefined && this.queue.added + order.length >= FEWEST_LANES && lists.some(isMd5)) {
       this.#lanes = (await import('./md5-lanes.js')).Md5Lanes.create((claim, outcome) => this.#finish(claim, outcome));
     }
   }
 
   /** Bytes still to be read of the files that are open. */
   get bytesLeft(): number {
-    const file = this.#current?.file;
-    return (file ? file.size - file.offset : 0) + (this.#lanes?.bytesLeft ?? 0);
+    return (this.#current?.file.bytesLeft ?? 0) + (this.#lanes?.bytesLeft ?? 0);
   }
 
   get started(): boolean {
@@ -76,9 +93,9 @@ export class Runner {
   /** Works for about this long, or until nothing is left. */
   work(milliseconds: number): Harvest {
     const deadline = now() + milliseconds;
-    while (this.#step() && now() < deadline);
+    while (this.#step(deadline) && now() < deadline);
     const harvest = this.#harvest;
-    this.#harvest = { done: [], bytes: 0 };
+    this.#harvest = emptyHarvest();
     return harvest;
   }
 
@@ -88,23 +105,46 @@ export class Runner {
     this.#lanes?.close();
   }
 
-  #step(): boolean {
+  #step(deadline: number): boolean {
+    const lanes = this.#lanes;
     if (this.#current) {
       this.#continue(this.#current);
       return true;
     }
-    const lanes = this.#lanes;
-    const claim = !lanes?.busy || lanes.busy < this.#laneQuota(lanes) ? this.queue.claim() : undefined;
-    if (claim) this.#start(claim);
-    else if (lanes?.busy) this.#harvest.bytes += lanes.step();
+    if (!lanes) return this.#sweep(deadline);
+    const claim = !lanes.busy || lanes.busy < this.#laneQuota(lanes) ? this.queue.claim() : undefined;
+    if (claim) this.#start(claim, this.#lanesFor(claim));
+    else if (lanes.busy) this.#harvest.bytes += lanes.step();
     else return false;
     return true;
   }
 
-  /** This thread's fair share of the files, so that the first thread to start does not take them all. */
+  /**
+   * The path of small files, in one flat loop. V8 compiles each level of a hot call chain with all those below it,
+   * and on a tree of 50,000 files a deeper chain cost more in compiling than the hashing took.
+   */
+  #sweep(deadline: number): boolean {
+    do {
+      const claim = this.queue.claim();
+      if (!claim) return false;
+      const once = claim.algorithms.length === 1 ? this.#hashers.get(claim.algorithms[0] as Sum)?.once : undefined;
+      if (!once) return this.#start(claim, undefined);
+      const length = OpenFile.readIfSmall(claim.path, this.#buffer);
+      if (typeof length !== 'number') return this.#resume(claim, length);
+      this.#harvest.bytes += length;
+      this.#finish(claim, { kind: 'hashed', size: length, digests: [once(new Uint8Array(this.#memory, 0, length))] });
+    } while (now() < deadline);
+    return true;
+  }
+
+  /**
+   * This thread's fair share of the files, so that the first thread to start does not take them all.
+   * A share that needs several rounds is spread evenly: 16 files go as 8 and 8, not as 12 and 4.
+   */
   #laneQuota(lanes: Md5Lanes<Claim>): number {
     const { threads, files } = this.#share();
-    return Math.min(lanes.width, files, Math.ceil(this.queue.added / threads));
+    const share = Math.ceil(this.queue.added / threads);
+    return Math.min(files, Math.ceil(share / Math.ceil(share / lanes.width)));
   }
 
   #lanesFor({ algorithms }: Claim): Md5Lanes<Claim> | undefined {
@@ -113,23 +153,30 @@ export class Runner {
     return lanes.busy + 1 + this.queue.waiting(FEWEST_LANES) >= FEWEST_LANES ? lanes : undefined;
   }
 
-  #start(claim: Claim): void {
+  #start(claim: Claim, lanes: Md5Lanes<Claim> | undefined): true {
     const file: OpenFile | Outcome = claim.algorithms.length === 0 ? { kind: 'passed' } : OpenFile.open(claim.path);
-    if (!(file instanceof OpenFile)) {
-      this.#finish(claim, file);
-      return;
-    }
-    const lanes = this.#lanesFor(claim);
-    if (lanes) lanes.add(claim, file);
-    else this.#current = { claim, file, hashers: claim.algorithms.map((name) => this.#hashers.get(name) as Hasher) };
+    if (!lanes || !(file instanceof OpenFile)) return this.#resume(claim, file);
+    lanes.add(claim, file);
+    return true;
+  }
+
+  /** Makes a file the current one. What has been read of it so far is in the buffer. */
+  #resume(claim: Claim, file: OpenFile | Outcome): true {
+    if (file instanceof OpenFile) {
+      const hashers = claim.algorithms.map((name) => this.#hashers.get(name) as Hasher);
+      for (const hasher of hashers) hasher.reset();
+      this.#current = { claim, file, hashers };
+      this.#update(hashers, file.offset);
+    } else this.#finish(claim, file);
+    return true;
   }
 
   #continue({ claim, file, hashers }: Current): void {
     let outcome: Outcome;
     try {
-      const digests = this.#hashPiece(file, hashers);
-      if (!digests) return;
-      outcome = file.finish(digests);
+      this.#update(hashers, file.fill(this.#buffer, 0, BUFFER_BYTES));
+      if (!file.ended) return;
+      outcome = file.finish(hashers.map((hasher) => hasher.digest()));
     } catch (error) {
       outcome = file.fail(error);
     }
@@ -137,21 +184,14 @@ export class Runner {
     this.#finish(claim, outcome);
   }
 
-  /** Reads and hashes one buffer's worth. Returns the digests if that was the last. */
-  #hashPiece(file: OpenFile, hashers: Hasher[]): string[] | undefined {
-    const first = file.offset === 0;
-    const piece = new Uint8Array(this.#buffer.buffer, 0, file.read(this.#buffer, 0, BUFFER_BYTES));
-    this.#harvest.bytes += piece.length;
-    const only = hashers.length === 1 ? hashers[0] : undefined;
-    if (first && file.ended && only?.once) return [only.once(piece)];
-    for (const hasher of hashers) {
-      if (first) hasher.reset();
-      hasher.update(piece);
-    }
-    return file.ended ? hashers.map((hasher) => hasher.digest()) : undefined;
+  #update(hashers: Hasher[], length: number): void {
+    this.#harvest.bytes += length;
+    if (length > 0) for (const hasher of hashers) hasher.update(new Uint8Array(this.#memory, 0, length));
   }
 
   #finish(claim: Claim, outcome: Outcome): void {
-    this.#harvest.done.push([claim.batch, claim.index, outcome]);
+    this.#harvest.batches.push(claim.batch);
+    this.#harvest.indexes.push(claim.index);
+    this.#harvest.outcomes.push(outcome);
   }
 }

@@ -5,6 +5,11 @@ import type { Done, Outcome, Task } from './task.js';
 /** Asking for sizes costs a system call each, which only a short list repays. */
 const MOST_TO_SORT = 256;
 
+/** Tasks in a batch at most. */
+export const BATCH = 512;
+
+const IN_ORDER = new Int32Array(BATCH).map((_, index) => index);
+
 interface Slot<T> {
   batch: Batch;
   tasks: readonly T[];
@@ -13,8 +18,8 @@ interface Slot<T> {
   taken: number;
 }
 
-function startOrder(tasks: readonly Task[], largestFirst: boolean): Uint32Array {
-  const order = new Uint32Array(tasks.length).map((_, index) => index);
+function startOrder(tasks: readonly Task[], largestFirst: boolean): Int32Array {
+  const order = IN_ORDER.slice(0, tasks.length);
   if (!largestFirst || tasks.length < 3 || tasks.length > MOST_TO_SORT) return order;
   const sizes = tasks.map(({ path }) => sizeOf(path));
   return order.sort((a, b) => (sizes[b] as number) - (sizes[a] as number) || a - b);
@@ -31,11 +36,15 @@ export class Window<T extends Task> {
     return this.#slots.map(({ batch }) => batch);
   }
 
-  add(tasks: readonly T[], largestFirst: boolean): Batch {
-    const batch = packBatch(this.#nextId++, tasks, startOrder(tasks, largestFirst));
-    this.#slots.push({ batch, tasks, outcomes: new Array(tasks.length), taken: 0 });
+  /** The batch that these tasks will be, if they are the next to be added. */
+  pack(tasks: readonly T[], largestFirst: boolean): Batch {
+    return packBatch(this.#nextId, tasks, startOrder(tasks, largestFirst));
+  }
+
+  add(batch: Batch, tasks: readonly T[]): void {
+    this.#nextId++;
+    this.#slots.push({ batch, tasks, outcomes: new Array(tasks.length).fill(undefined), taken: 0 });
     this.size += tasks.length;
-    return batch;
   }
 
   settle(batch: number, index: number, outcome: Outcome): void {
@@ -48,8 +57,9 @@ export class Window<T extends Task> {
     const slot = this.#slots[0];
     const done: Done<T>[] = [];
     if (!slot) return done;
-    for (let outcome = slot.outcomes[slot.taken]; outcome; outcome = slot.outcomes[slot.taken]) {
-      done.push({ task: slot.tasks[slot.taken++] as T, outcome });
+    const { tasks, outcomes } = slot;
+    while (slot.taken < tasks.length && outcomes[slot.taken]) {
+      done.push({ task: tasks[slot.taken] as T, outcome: outcomes[slot.taken++] as Outcome });
     }
     if (slot.taken === slot.tasks.length) this.#slots.shift();
     this.size -= done.length;

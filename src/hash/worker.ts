@@ -19,7 +19,7 @@ async function hashFiles(port: MessagePort, share: Share): Promise<never> {
   });
   for (;;) {
     for (const batch of arrived.splice(0)) {
-      await runner.prepare(batch.lists, batch.order.length);
+      await runner.prepare(batch);
       runner.queue.add(batch);
     }
     if (!runner.idle) port.postMessage(JSON.stringify(runner.work(SLICE_MS)));

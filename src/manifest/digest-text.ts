@@ -8,14 +8,30 @@ export interface Digest {
   digest: string;
 }
 
+/** By character code: 1 for a lower-case hex digit, 3 for an upper-case one. */
+const HEX_DIGITS = new Uint8Array(128).fill(1, 48, 58).fill(1, 97, 103).fill(3, 65, 71);
+
+/** The text in lower case, if it is hex. A table is several times as fast as a pattern, whose branches are coin tosses. */
+export function lowerHex(text: string): string | undefined {
+  let seen = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const digit = code < 128 ? (HEX_DIGITS[code] as number) : 0;
+    if (digit === 0) return undefined;
+    seen |= digit;
+  }
+  return seen === 1 ? text : text.toLowerCase() || undefined;
+}
+
 export function isHex(text: string): boolean {
-  return /^[\da-f]+$/i.test(text);
+  return lowerHex(text) !== undefined;
 }
 
 /** A digest of a known algorithm, in hex or base64, as lower-case hex. */
 export function decodeDigest(text: string, algorithm: Algorithm): string | undefined {
   const digits = digitsOf(algorithm);
-  if (text.length === digits && isHex(text)) return text.toLowerCase();
+  const plain = text.length === digits ? lowerHex(text) : undefined;
+  if (plain) return plain;
   // Hex of the wrong length can also be base64 of the right one: SHA-256's hex would pass for SHA-384.
   const hex = mostlyHex(text) ? undefined : decodeBase64(text)?.toString('hex');
   return hex?.length === digits ? hex : undefined;

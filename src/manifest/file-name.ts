@@ -6,49 +6,66 @@ import type { Name } from '../model/name.js';
 export const SIGNATURE_EXTENSIONS = ['.minisig', '.sig', '.asc', '.gpg'] as const;
 
 /** Endings that leave a manifest a manifest. Any other, as in `md5.js`, makes it some other file. */
-const NEUTRAL_ENDINGS = /(?:\.(?:txt|te?xt|lst|list|asc|sig|gpg|minisig|sign|signed|bak|old|new|orig|tmp))+$/i;
+const NEUTRAL_ENDINGS = new Set('txt text lst list asc sig gpg minisig sign signed bak old new orig tmp'.split(' '));
 
-const SPELLING =
-  'sha(?:sums?)?[-_]?(?:512[-_t]256|[23][-_](?:224|256|384|512)|224|256|384|512|1)|md5|blake2b(?:-\\d{1,3})?|blake2s|' +
-  'blake3|sm3|(?:ripemd|rmd)-?160|whirlpool|xxh(?:64|128|3)|crc32c?|b[23](?=sum|$)';
-
-/** An algorithm as a word of a name. A closing `sum` or `sums` may also be glued to the next word. */
-const MENTION = new RegExp(`(?<![a-z\\d])(${SPELLING})(?:(?:check)?sums?)?(?![a-z\\d])`, 'gi');
+/** The longest spelling of an algorithm has this many words, as in `sha2-512-256`. */
+const MOST_WORDS = 3;
 
 function baseName(path: Name): Name {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 
+/** A base name's parts between dots, less the neutral endings. */
+function partsOf(path: Name): string[] {
+  const parts = baseName(path).split('.');
+  while (parts.length > 1 && NEUTRAL_ENDINGS.has((parts.at(-1) as string).toLowerCase())) parts.pop();
+  return parts;
+}
+
+/** `sha256`, `SHA-256`, `SHA256SUMS` or `SHASUMS256`. */
 function algorithmOf(mention: string): Algorithm | undefined {
-  return spelledAlgorithm(mention.replace(/(?:check)?sums?/i, ''));
+  return spelledAlgorithm(mention.toLowerCase().replace('checksum', 'sum').replace('sums', '').replace('sum', ''));
+}
+
+/** The last algorithm that stands as whole words in one part of a name. */
+function mentionIn(part: string, isExtension: boolean): Algorithm | undefined {
+  const words = part.split(/[^A-Za-z\d]/);
+  for (let end = words.length; end > 0; end--) {
+    for (let start = Math.max(0, end - MOST_WORDS); start < end; start++) {
+      const mention = words.slice(start, end).join('-');
+      // `b2` and `b3` are too common as words to count, except as an extension or before `sum`.
+      const algorithm = mention.length > 2 || (isExtension && mention === part) ? algorithmOf(mention) : undefined;
+      if (algorithm) return algorithm;
+    }
+  }
+  return undefined;
 }
 
 /** The algorithm that the name states. Where it states two, the last. */
 export function statedAlgorithm(path: Name): Algorithm | undefined {
-  const name = baseName(path)
-    .replace(NEUTRAL_ENDINGS, '')
-    .replace(/(?<=sums\d{0,3})\.json$/i, '');
-  const last = [...name.matchAll(MENTION)].at(-1);
-  const rest = last ? name.slice(last.index + last[0].length) : name;
-  if (/\.sfv$/i.test(name)) return 'crc32';
-  if (!last || /\.(?!(?:check)?sums?$|hash$)\d?[a-z][a-z\d]*$/i.test(rest)) return undefined;
-  // `b2` and `b3` are too common as words to count, except as an extension or before `sum`.
-  if (/^b[23]$/i.test(last[0]) && name[last.index - 1] !== '.') return undefined;
-  return algorithmOf(last[1] as string);
+  const parts = path === '' ? [] : partsOf(path).map((part) => part.toLowerCase());
+  if (parts.at(-1) === 'json' && parts.at(-2)?.includes('sums')) parts.pop();
+  for (let at = parts.length - 1; at >= 0; at--) {
+    const part = parts[at] as string;
+    const algorithm = at > 0 && part === 'sfv' ? 'crc32' : mentionIn(part, at > 0);
+    // What follows the algorithm may be a version, as in `SHA256SUMS-1.2.3`, but no extension of another kind of file.
+    if (algorithm || (at === parts.length - 1 && /^(?!(?:check)?sums?$|hash$)\d?[a-z][a-z\d]*$/.test(part)))
+      return algorithm;
+  }
+  return undefined;
 }
 
 /** The file that a sidecar such as `app.tgz.sha256` belongs to, by its base name. Nothing for any other name. */
 export function sidecarTarget(path: Name): Name | undefined {
-  const name = baseName(path).replace(/\.txt$/i, '');
-  const dot = name.lastIndexOf('.');
-  return dot > 0 && algorithmOf(name.slice(dot + 1)) ? name.slice(0, dot) : undefined;
+  const parts = baseName(path).split('.');
+  if (parts.at(-1) === 'txt') parts.pop();
+  return (algorithmOf(parts.pop() ?? '') && parts.join('.')) || undefined;
 }
 
 /** The file that a digest alone is about: the manifest's name less its extension, unless that only names a list. */
 export function impliedName(path: Name): Name | undefined {
-  const name = baseName(path).replace(NEUTRAL_ENDINGS, '');
-  const dot = name.lastIndexOf('.');
-  return dot > 0 && !/^checksums?$/i.test(name.slice(0, dot)) ? name.slice(0, dot) : undefined;
+  const name = partsOf(path).slice(0, -1).join('.');
+  return ['', 'checksum', 'checksums'].includes(name.toLowerCase()) ? undefined : name;
 }
 
 /** Whether a file that lies in a folder operand is taken for a manifest. */

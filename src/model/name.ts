@@ -35,8 +35,13 @@ export function fsPath(path: Name): string | Buffer {
 
 /** Orders names by their bytes. */
 export function compareNames(a: Name, b: Name): number {
-  if (OUT_OF_ORDER.test(a) || OUT_OF_ORDER.test(b)) return Buffer.compare(nameBytes(a), nameBytes(b));
+  if (!comparesAsBytes(a) || !comparesAsBytes(b)) return Buffer.compare(nameBytes(a), nameBytes(b));
   return a < b ? -1 : Number(a > b);
+}
+
+/** Whether JavaScript's own comparison gives this name its byte order, as it does for nearly all. */
+export function comparesAsBytes(name: Name): boolean {
+  return !OUT_OF_ORDER.test(name);
 }
 
 /** Drops `.` and empty segments, so `./a//b` is `a/b` and `.` is empty. `..` stays: it may cross a link. */

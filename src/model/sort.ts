@@ -1,14 +1,24 @@
-import { compareNames, type Name } from './name.js';
+import { compareNames, comparesAsBytes, type Name } from './name.js';
 import { Pace } from './pace.js';
 
 /** The built-in sort takes a few milliseconds on this many names. */
 const RUN = 4096;
 
+/** Folders and walks mostly come in order already. It may say no where the answer is yes. */
+function isSorted(items: readonly { name: Name }[]): boolean {
+  let previous = '';
+  for (const { name } of items) {
+    if (name < previous || !comparesAsBytes(name)) return false;
+    previous = name;
+  }
+  return true;
+}
+
 /** A stable sort by the bytes of `name` that keeps the event loop turning, however long the list. */
-export async function sortByName<T extends { name: Name }>(items: readonly T[], pace = new Pace()): Promise<T[]> {
+export async function sortByName<T extends { name: Name }>(items: T[], pace = new Pace()): Promise<T[]> {
   if (items.length <= RUN) {
     if (pace.due) await pace.rest();
-    return items.toSorted((a, b) => compareNames(a.name, b.name));
+    return isSorted(items) ? items : items.toSorted((a, b) => compareNames(a.name, b.name));
   }
   const half = items.length >> 1;
   const left = await sortByName(items.slice(0, half), pace);

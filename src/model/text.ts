@@ -13,6 +13,7 @@ const MAY_NEED_ESCAPE = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f\\:#]/;
 
 /** GNU's escaping of a name in a manifest line. */
 export function escapeName(name: Name): string {
+  if (!/[\\\n\r]/.test(name)) return name;
   return name.replace(/[\\\n\r]/g, (character) => ESCAPES[character] ?? character);
 }
 

@@ -1,14 +1,14 @@
 import { isStreamPath } from '../files/paths.js';
 import { readSource, type Source, sourceName } from '../files/read.js';
 import { hashStream } from '../hash/stream.js';
-import type { Hashed } from '../hash/task.js';
+import type { Hashed, Outcome } from '../hash/task.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import { inPieces } from '../model/pace.js';
 import { systemError } from '../model/system-error.js';
 import { shown } from '../model/text.js';
 import { engineOf, type OperationOptions } from './run.js';
-import { faultOf } from './scan.js';
+import { faultOf, isSound } from './scan.js';
 
 export interface HashFileOptions extends OperationOptions {
   /** The default is sha256. */
@@ -26,16 +26,13 @@ export async function hashSource(
       throw systemError('FILE', sourceName(source), error);
     });
   }
-  let fault: string | undefined;
-  let hashed: Hashed | undefined;
+  const outcomes: Outcome[] = [];
   for await (const done of engineOf(options)(inPieces([{ path: source, algorithms }]), options)) {
-    for (const { outcome } of done) {
-      fault = faultOf(outcome);
-      if (outcome.kind === 'hashed') hashed = outcome;
-    }
+    outcomes.push(...done.map(({ outcome }) => outcome));
   }
-  if (hashed && fault === undefined) return hashed;
-  throw new SumgateError('FILE', `${shown(source)}: ${fault}`);
+  const outcome = outcomes[0] as Outcome;
+  if (isSound(outcome)) return outcome;
+  throw new SumgateError('FILE', `${shown(source)}: ${faultOf(outcome)}`);
 }
 
 /**

@@ -42,12 +42,13 @@ export async function* readManifest(
   const pace = new Pace(signal);
   let entries = 0;
   let fault: MalformedLine | undefined;
+  const tally = (line: Line): void => {
+    if (line.kind === 'entry') entries++;
+    else if (line.damaged) fault ??= line;
+  };
   async function* paced(batches: Iterable<Line[]>): AsyncGenerator<Line[]> {
     for (const lines of batches) {
-      for (const line of lines) {
-        if (line.kind === 'entry') entries++;
-        else if (line.damaged) fault ??= line;
-      }
+      lines.forEach(tally);
       if (lines.length > 0) yield lines;
       if (pace.due) await pace.rest();
     }

@@ -2,7 +2,7 @@
 
 import type { WalkOptions } from '../files/globs.js';
 import { type Found, type Place, walk } from '../files/walk.js';
-import type { Outcome } from '../hash/task.js';
+import type { Done, Hashed, Outcome, Task } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
 import type { Entry } from '../model/entry.js';
 import { type Note, note, type Problem, problem } from '../model/finding.js';
@@ -30,17 +30,43 @@ export function fileProblem(path: Name, reason: string): Problem {
   return problem('FILE', `${shown(path)}: ${reason}`);
 }
 
-/** Why a file's digests cannot be recorded, if they cannot. */
-export function faultOf(outcome: Outcome): string | undefined {
-  if (outcome.kind === 'failed') return codeText(outcome.code);
-  return outcome.kind === 'hashed' && outcome.resized ? 'its size changed while it was being read' : undefined;
+/** Whether a file's digests may be recorded. */
+export function isSound(outcome: Outcome): outcome is Hashed & { resized?: undefined } {
+  return outcome.kind === 'hashed' && !outcome.resized;
+}
+
+/** Why they may not. */
+export function faultOf(outcome: Outcome): string {
+  return outcome.kind === 'failed' ? codeText(outcome.code) : 'its size changed while it was being read';
 }
 
 /** What to say about something that a walk met, and that is no file. */
-export function remarkOn(found: Exclude<Found, { kind: 'file' }>, strict = false): Note | Problem {
+function remarkOn(found: Exclude<Found, { kind: 'file' }>, strict = false): Note | Problem {
   if (found.kind === 'failed') return fileProblem(found.path, found.reason);
   const reason = `${found.reason} has no content`;
   return strict ? fileProblem(found.path, reason) : note(`${shown(found.path)}: skipped: ${reason}`);
+}
+
+interface ScanTask extends Task {
+  found: Found;
+  algorithms: readonly Algorithm[];
+}
+
+function eventsOf(batch: readonly Done<ScanTask>[], strict: boolean | undefined): ScanEvent[] {
+  const events: ScanEvent[] = [];
+  for (const { task, outcome } of batch) {
+    const { found, path, algorithms } = task;
+    if (found.kind !== 'file') events.push(remarkOn(found, strict));
+    else if (!isSound(outcome)) events.push(fileProblem(path, faultOf(outcome)));
+    else {
+      for (let at = 0; at < algorithms.length; at++) {
+        const algorithm = algorithms[at] as Algorithm;
+        const digest = outcome.digests[at] as string;
+        events.push({ kind: 'entry', name: found.name, path, algorithm, digest, size: outcome.size });
+      }
+    }
+  }
+  return events;
 }
 
 /** Hashes what is at and below `starts`, as far as `wanted` lets it through, in the walk's order. */
@@ -50,27 +76,15 @@ export async function* scan(
   wanted: (found: Found) => boolean,
   options: ScanOptions,
 ): AsyncGenerator<ScanEvent[]> {
-  async function* tasks(): AsyncGenerator<{ found: Found; path: Name; algorithms: readonly Algorithm[] }[]> {
-    for await (const batch of walk(starts, options)) {
-      yield batch
-        .filter(wanted)
-        .map((found) => ({ found, path: found.path, algorithms: found.kind === 'file' ? algorithms : [] }));
-    }
+  const taskOf = (found: Found): ScanTask => ({
+    found,
+    path: found.path,
+    algorithms: found.kind === 'file' ? algorithms : [],
+  });
+  async function* tasks(): AsyncGenerator<ScanTask[]> {
+    for await (const batch of walk(starts, options)) yield batch.filter(wanted).map(taskOf);
   }
   for await (const batch of engineOf(options)(tasks(), { ...options, largestFirst: true })) {
-    const events: ScanEvent[] = [];
-    for (const { task, outcome } of batch) {
-      const { found, path } = task;
-      const fault = faultOf(outcome);
-      if (found.kind !== 'file') events.push(remarkOn(found, options.strict));
-      else if (fault !== undefined || outcome.kind !== 'hashed') events.push(fileProblem(path, fault ?? 'not read'));
-      else {
-        const { size, digests } = outcome;
-        algorithms.forEach((algorithm, at) => {
-          events.push({ kind: 'entry', name: found.name, path, algorithm, digest: digests[at] as string, size });
-        });
-      }
-    }
-    yield events;
+    yield eventsOf(batch, options.strict);
   }
 }

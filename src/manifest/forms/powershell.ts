@@ -2,7 +2,7 @@ import { trimBlanks } from '../../model/text.js';
 import type { Form } from '../reading.js';
 
 const HEADING = /^(?:(?:Algorithm +)?Hash(?: +Path)?|(?:-{9} +)?-{4}(?: +-{4})?)$/;
-const ROW = /^(MD5|SHA(?:1|256|384|512)|RIPEMD160|MACTripleDES) +([\dA-Fa-f]{16,128}(?:\.\.\.|…)?)(?: +|$)/;
+const ROW = /^(MD5|SHA(?:1|256|384|512)|RIPEMD160|MACTripleDES) +([\dA-Fa-f]{16,128}(?:\.\.\.|\u2026)?)(?: +|$)/;
 const FIELD = /^(Algorithm|Hash|Path) {1,9}: /;
 
 /** `Get-FileHash` as a table: a heading, a rule, and rows of algorithm, digest and path. */
@@ -12,7 +12,7 @@ export const powershellTable: Form = (text, reading) => {
   const row = ROW.exec(line);
   if (!row) return false;
   const digest = row[2] as string;
-  if (/[.…]$/.test(digest)) return reading.malformed('PowerShell cut the digest short; use Format-List', true);
+  if (/[.\u2026]$/.test(digest)) return reading.malformed('PowerShell cut the digest short; use Format-List', true);
   return reading.claim({ name: line.slice(row[0].length) || undefined, digest, tag: row[1] });
 };
 

@@ -47,7 +47,7 @@ function targetFor(path: Name | undefined, asked: Algorithm[], options: CreateOp
   if (stated && asked.length > 0 && !asked.includes(stated)) {
     throw usageError(`the name ${shown(path ?? '')} states ${stated}, but -a says ${asked.join(' and ')}`);
   }
-  const extension = /\.(sfv|json)$/i.exec(path ?? '')?.[1]?.toLowerCase() as Format | undefined;
+  const extension = (['sfv', 'json'] as const).find((format) => path?.toLowerCase().endsWith(`.${format}`));
   const format = options.format ?? extension;
   const fallback = format === 'sfv' ? 'crc32' : DEFAULT_ALGORITHM;
   const algorithms: Algorithm[] = stated ? [stated] : asked.length > 0 ? asked : [fallback];

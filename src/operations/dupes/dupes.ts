@@ -6,7 +6,7 @@ import { type Ending, type Note, type Problem, problem } from '../../model/findi
 import type { Name } from '../../model/name.js';
 import { inPieces, Pace } from '../../model/pace.js';
 import { endingOf, engineOf, type Operation, type OperationOptions, passOn } from '../run.js';
-import { faultOf, fileProblem } from '../scan.js';
+import { faultOf, fileProblem, isSound } from '../scan.js';
 import { type Surveyed, survey } from '../survey.js';
 import { type Linking, linkCopy } from './link.js';
 
@@ -51,9 +51,8 @@ async function* hashSuspects(files: Surveyed[], options: DupesOptions): Operatio
   const digests = new Map<string, string>();
   for await (const batch of engineOf(options)(inPieces(tasks, options.signal), options)) {
     yield batch.flatMap(({ task: { file }, outcome }) => {
-      const fault = faultOf(outcome);
-      if (fault !== undefined) return fileProblem(file.path, fault);
-      if (outcome.kind === 'hashed') digests.set(identity(file.stats), `${outcome.size} ${outcome.digests[0]}`);
+      if (!isSound(outcome)) return fileProblem(file.path, faultOf(outcome));
+      digests.set(identity(file.stats), `${outcome.size} ${outcome.digests[0]}`);
       return [];
     });
   }

@@ -9,7 +9,7 @@ import { inPieces } from '../../model/pace.js';
 import { codeText, systemText } from '../../model/system-error.js';
 import { shown } from '../../model/text.js';
 import { endingOf, engineOf, type Operation, type OperationOptions, passOn } from '../run.js';
-import { faultOf, fileProblem } from '../scan.js';
+import { faultOf, fileProblem, isSound } from '../scan.js';
 import { isUnchanged, type Surveyed, survey } from '../survey.js';
 import { addEntry, newCheck, passenger, type Step, unlisted } from '../verify/check.js';
 import { Judging } from '../verify/judging.js';
@@ -74,9 +74,9 @@ export async function* stamp(paths: readonly Name[], options: StampOptions): Ope
   for await (const batch of engineOf(options)(inPieces(tasks, options.signal), options)) {
     yield record(
       batch.flatMap(({ task: { file }, outcome }) => {
-        const fault = faultOf(outcome);
-        if (fault === undefined && outcome.kind === 'hashed') return stampOne(file, outcome.digests[0] as string);
-        return fileProblem(file.path, fault ?? 'not read');
+        return isSound(outcome)
+          ? stampOne(file, outcome.digests[0] as string)
+          : fileProblem(file.path, faultOf(outcome));
       }),
     );
   }

@@ -39,11 +39,15 @@ export function newCheck(name: Name, path: Name, manifest: Located | undefined):
 }
 
 export function addEntry(check: Check, entry: Check['entries'][number]): void {
-  if (check.refusal === undefined && !check.algorithms.includes(entry.algorithm))
-    check.algorithms.push(entry.algorithm);
-  const last = check.entries.at(-1);
-  if (last?.digest !== entry.digest || last.algorithm !== entry.algorithm || last.size !== entry.size)
-    check.entries.push(entry);
+  const { algorithms, entries } = check;
+  // New lists of the exact length: a list that is pushed to takes room for seventeen items.
+  if (check.refusal === undefined && !algorithms.includes(entry.algorithm)) {
+    check.algorithms = algorithms.length === 0 ? [entry.algorithm] : [...algorithms, entry.algorithm];
+  }
+  const last = entries.length > 0 ? entries[entries.length - 1] : undefined;
+  if (!last) check.entries = [entry];
+  else if (last.digest !== entry.digest || last.algorithm !== entry.algorithm || last.size !== entry.size)
+    entries.push(entry);
 }
 
 export function judge(check: Check, outcome: Outcome): Finding {

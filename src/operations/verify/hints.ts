@@ -105,7 +105,8 @@ function missingHint({ path }: Finding, { manifest, entries, name }: Check): str
   if (otherCase) return `${shown(otherCase)} is there, in another letter case`;
   if (root === undefined) return undefined;
   if (listed === '-') return 'the manifest was made from a pipe, and names no file; say which, with --file';
-  if (/(?:\.\.\.|…)$/.test(listed)) return 'PowerShell cut the path short; check the file with --file and --expect';
+  if (/(?:\.\.\.|\u2026)$/.test(listed))
+    return 'PowerShell cut the path short; check the file with --file and --expect';
   const better = otherRoot(root, listed);
   if (better !== undefined) return `the names resolve from another folder: try --root ${shellWord(better)}`;
   const base = basename(listed.replaceAll('\\', '/'));
@@ -114,8 +115,7 @@ function missingHint({ path }: Finding, { manifest, entries, name }: Check): str
 }
 
 /** `readable` is false for a stream, whose bytes are gone. */
-export async function hintsFor(finding: Finding, check: Check, readable: boolean): Promise<string[]> {
-  if (finding.kind !== 'missing' && finding.kind !== 'changed') return [];
-  const hint = finding.kind === 'missing' ? missingHint(finding, check) : await changedHint(finding, check, readable);
-  return hint ? [hint] : [];
+export async function hintFor(finding: Finding, check: Check, readable: boolean): Promise<string | undefined> {
+  if (finding.kind === 'missing') return missingHint(finding, check);
+  return finding.kind === 'changed' ? changedHint(finding, check, readable) : undefined;
 }

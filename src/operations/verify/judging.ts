@@ -1,4 +1,4 @@
-import type { Outcome } from '../../hash/task.js';
+import type { Done, Outcome } from '../../hash/task.js';
 import type { Finding, VerifyEvent } from '../../model/finding.js';
 import { engineOf } from '../run.js';
 import { type Check, judge, type Step } from './check.js';
@@ -7,11 +7,16 @@ import type { VerifyOptions } from './options.js';
 /** Hints can cost a second read, and when thousands of files fail they have one cause. */
 const MOST_HINTED = 10;
 
+interface Judged {
+  finding: Finding;
+  check: Check;
+}
+
 /** Turns outcomes into findings, with hints for the first failures. */
 export class Judging {
   /** Files that `ignoreMissing` passed over, and why the first may have been missing. */
   skipped = 0;
-  #firstSkipped: { finding: Finding; check: Check } | undefined;
+  #firstSkipped: Judged | undefined;
   readonly #options: VerifyOptions;
   #hinted = 0;
 
@@ -21,40 +26,52 @@ export class Judging {
 
   /** Hashes the steps' files, and yields the events in the steps' order. */
   async *run(steps: AsyncIterable<Step[]>): AsyncGenerator<VerifyEvent[]> {
-    const { ignoreMissing, file } = this.#options;
     for await (const batch of engineOf(this.#options)(steps, this.#options)) {
-      const events: VerifyEvent[] = [];
-      for (const { task, outcome } of batch) {
-        if (task.kind === 'passenger') {
-          events.push(task.event);
-          continue;
-        }
-        const finding = judge(task, outcome);
-        if (finding.kind === 'missing' && ignoreMissing && file === undefined) {
-          this.skipped++;
-          this.#firstSkipped ??= { finding, check: task };
-        } else events.push(finding.kind === 'ok' && !task.disputed ? finding : await this.#hint(finding, task, true));
-      }
+      const doubtful: Judged[] = [];
+      const events = this.#events(batch, doubtful);
+      for (const { finding, check } of doubtful) await this.#addHints(finding, check, true);
       yield events;
     }
   }
 
+  /** Adds to `doubtful` the findings that may deserve a hint. */
+  #events(batch: readonly Done<Step>[], doubtful: Judged[]): VerifyEvent[] {
+    const events: VerifyEvent[] = [];
+    for (const { task, outcome } of batch) {
+      if (task.kind === 'passenger') {
+        events.push(task.event);
+        continue;
+      }
+      const finding = judge(task, outcome);
+      if (finding.kind === 'missing' && this.#options.ignoreMissing && this.#options.file === undefined) {
+        this.skipped++;
+        this.#firstSkipped ??= { finding, check: task };
+        continue;
+      }
+      events.push(finding);
+      if (finding.kind !== 'ok' || task.disputed) doubtful.push({ finding, check: task });
+    }
+    return events;
+  }
+
   /** For what the engine does not hash: a stream or a folder. */
-  single(check: Check, outcome: Outcome): Promise<Finding> {
-    return this.#hint(judge(check, outcome), check, false);
+  async single(check: Check, outcome: Outcome): Promise<Finding> {
+    const finding = judge(check, outcome);
+    await this.#addHints(finding, check, false);
+    return finding;
   }
 
   async whySkipped(): Promise<string[]> {
-    const first = this.#firstSkipped;
-    return first ? ((await this.#hint(first.finding, first.check, true)).hints ?? []) : [];
+    if (this.#firstSkipped) await this.#addHints(this.#firstSkipped.finding, this.#firstSkipped.check, true);
+    return this.#firstSkipped?.finding.hints ?? [];
   }
 
-  async #hint(finding: Finding, check: Check, readable: boolean): Promise<Finding> {
-    if (this.#options.hints === false) return finding;
-    if (check.disputed)
-      return { ...finding, hints: ['the manifest lists this name with two digests, and both cannot match'] };
-    if (finding.kind === 'ok' || this.#hinted++ >= MOST_HINTED) return finding;
-    const hints = await (await import('./hints.js')).hintsFor(finding, check, readable);
-    return hints.length > 0 ? { ...finding, hints } : finding;
+  async #addHints(finding: Finding, check: Check, readable: boolean): Promise<void> {
+    if (this.#options.hints === false) return;
+    if (check.disputed) finding.hints = ['the manifest lists this name with two digests, and both cannot match'];
+    else if (finding.kind !== 'ok' && this.#hinted++ < MOST_HINTED) {
+      const hint = await (await import('./hints.js')).hintFor(finding, check, readable);
+      if (hint) finding.hints = [hint];
+    }
   }
 }

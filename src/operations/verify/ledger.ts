@@ -8,6 +8,13 @@ import { Fingerprints } from './fingerprints.js';
 
 const MOST_NAMED = 5;
 
+/** Enough of a digest to tell two apart for a hint. */
+function markOf(digest: string): number {
+  let mark = 0;
+  for (let at = 0; at < digest.length; at++) mark = (Math.imul(mark, 31) + digest.charCodeAt(at)) & 0x3fffffff;
+  return mark;
+}
+
 /** Remembers, in a few bytes a name, what one manifest has said so far. Lines for one file may lie far apart. */
 export class Ledger {
   readonly #manifest: Manifest;
@@ -36,7 +43,7 @@ export class Ledger {
       return false;
     }
     const { digest } = entry;
-    const mark = Number.parseInt(digest.slice(0, 7), 16) ^ (Number.parseInt(digest.slice(-7), 16) << 3);
+    const mark = markOf(digest);
     const earlier = this.#digestsOf(entry.algorithm).firstValue(name, mark);
     if (earlier === undefined && this.#uncheckedFiles > 0 && this.#foreign.firstValue(name) !== undefined) {
       this.#uncheckedFiles--;

@@ -10,7 +10,7 @@ import { Ledger } from './ledger.js';
 import type { Located } from './locate.js';
 import type { VerifyOptions } from './options.js';
 import { respelled } from './spellings.js';
-import type { TrustedReader } from './trusted.js';
+import type { Aside, TrustedReader } from './trusted.js';
 
 export interface Listing {
   options: VerifyOptions;
@@ -59,13 +59,15 @@ export async function* listedSteps(manifest: Located, listing: Listing): AsyncGe
     addEntry(open.check, entry);
   };
 
+  const read = (line: EntryLine | Aside): void => {
+    if (line.kind === 'problem' || line.kind === 'note') close();
+    if (line.kind !== 'entry') steps.push(passenger(line));
+    else if (line.unnamed && line.name === '-') nameless = true;
+    else take(line);
+  };
+
   for await (const lines of listing.reader.read(manifest)) {
-    for (const line of lines) {
-      if (line.kind === 'problem' || line.kind === 'note') close();
-      if (line.kind !== 'entry') steps.push(passenger(line));
-      else if (line.unnamed && line.name === '-') nameless = true;
-      else take(line);
-    }
+    lines.forEach(read);
     yield steps;
     steps = [];
   }
