@@ -2,11 +2,12 @@ import { closeSync, linkSync, openSync, readSync, renameSync, symlinkSync, unlin
 import { dirname, relative } from 'node:path/posix';
 import { fsPath, type Name } from '../model/name.js';
 import type { Pace } from '../model/pace.js';
+import { SKEW } from '../model/skew.js';
 import { attempt, systemCode } from '../model/system-error.js';
 import { temporaryName } from './atomic.js';
 import { realPlace } from './paths.js';
 
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 128 * 1024;
 
 export type LinkKind = 'hard' | 'symbolic';
 
@@ -60,12 +61,13 @@ function readFully(fd: number, buffer: Buffer): Buffer {
 export async function sameBytes(a: Name, b: Name, pace: Pace): Promise<boolean> {
   const files: { fd: number; buffer: Buffer }[] = [];
   try {
-    for (const path of [a, b]) files.push({ fd: openSync(fsPath(path), 'r'), buffer: Buffer.allocUnsafe(CHUNK_BYTES) });
+    for (const path of [a, b])
+      files.push({ fd: openSync(fsPath(path), 'r'), buffer: Buffer.allocUnsafe(SKEW + CHUNK_BYTES).subarray(SKEW) });
     for (;;) {
       const [left, right] = files.map(({ fd, buffer }) => readFully(fd, buffer)) as [Buffer, Buffer];
+      if (pace.due) await pace.rest();
       if (!left.equals(right)) return false;
       if (left.length < CHUNK_BYTES) return true;
-      if (pace.due) await pace.rest();
     }
   } finally {
     for (const { fd } of files) closeSync(fd);

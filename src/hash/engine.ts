@@ -5,13 +5,19 @@ import { hashLargeFile, LARGE_FILE } from './large-file.js';
 import { Meter } from './meter.js';
 import { sizeOf } from './open-file.js';
 import { Pool } from './pool.js';
+import { packBatch } from './queue.js';
 import { type Harvest, Runner, type Share } from './runner.js';
 import type { Done, HashAll, Outcome, RunOptions, Task } from './task.js';
-import { BATCH, Window } from './window.js';
+import { Window } from './window.js';
 
 /** Tasks under way at most. A long run with a progress callback looks further ahead, to learn its totals. */
 const WINDOW = 32_768;
 const WINDOW_FOR_PROGRESS = 131_072;
+
+const BATCH = 512;
+
+/** Asking for sizes costs a system call each, which only a short list repays. */
+const MOST_TO_SIZE = 256;
 
 /** Tasks kept waiting for each thread. More would only live long enough to burden the garbage collector. */
 const SUPPLY = 1024;
@@ -126,7 +132,12 @@ class Engine<T extends Task> {
   }
 
   async #add(tasks: readonly T[]): Promise<void> {
-    const batch = this.#window.pack(tasks, this.#options.largestFirst ?? false);
+    const { largestFirst = false } = this.#options;
+    const short = tasks.length + (largestFirst ? 0 : this.#runner.queue.added) <= MOST_TO_SIZE;
+    const sizes = short ? tasks.map(({ path, algorithms }) => (algorithms.length > 0 ? sizeOf(path) : 0)) : undefined;
+    const batch = packBatch(this.#window.nextId, tasks, sizes, largestFirst);
+    // Before this thread loads its hashers, since a worker takes longer still to start.
+    if (sizes) this.#startWorkers(tasks.length - 1, (batch.bytes - Math.max(...sizes)) / BYTES_PER_MS);
     await this.#runner.prepare(batch);
     this.#window.add(batch, tasks);
     this.#meter?.found(tasks);
@@ -177,8 +188,12 @@ class Engine<T extends Task> {
     const waiting = this.#runner.queue.waiting();
     // The first files run on cold code, and say little about the rest.
     const timed = this.#workedMs >= SLICE_MS ? this.#workedMs / (this.#workedFiles + 1) : 0;
-    const ahead = waiting * Math.max(FILE_MS, timed, this.#runner.bytesLeft / BYTES_PER_MS);
-    const wanted = Math.min(waiting, Math.floor(ahead / WORKER_MS));
+    this.#startWorkers(waiting, waiting * Math.max(FILE_MS, timed, this.#runner.bytesLeft / BYTES_PER_MS));
+  }
+
+  /** As many as this much work repays, beside what the calling thread does. */
+  #startWorkers(files: number, milliseconds: number): void {
+    const wanted = Math.min(files, Math.floor(milliseconds / WORKER_MS));
     for (let size = this.#pool.size; size < wanted && size + 1 < this.#share.threads; size++) {
       this.#pool.grow(this.#share, this.#window.batches);
     }

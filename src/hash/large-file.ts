@@ -1,5 +1,6 @@
 import { read } from 'node:fs';
 import { Pace, throwIfAborted } from '../model/pace.js';
+import { SKEW } from '../model/skew.js';
 import { attempt } from '../model/system-error.js';
 import { loadHasher } from './backends.js';
 import { OpenFile } from './open-file.js';
@@ -84,11 +85,11 @@ async function feed(file: OpenFile, local: Part, remote: Part[], watch: Watch): 
   } catch (error) {
     return error as Error;
   }
-  const ring = new SharedArrayBuffer(PIECES * PIECE_BYTES);
+  const ring = new SharedArrayBuffer(SKEW + PIECES * PIECE_BYTES);
   const inUse: Promise<unknown>[] = [];
   const slots = remote.length > 0 ? PIECES : 2;
   const readInto = (slot: number): Promise<Uint8Array | Error> =>
-    readPiece(file, new Uint8Array(ring, slot * PIECE_BYTES, PIECE_BYTES));
+    readPiece(file, new Uint8Array(ring, SKEW + slot * PIECE_BYTES, PIECE_BYTES));
   let reading = readInto(0);
   try {
     for (let slot = 0; ; slot = (slot + 1) % slots) {

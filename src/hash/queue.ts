@@ -12,6 +12,8 @@ export interface Batch {
   /** The tasks' indexes, in the order to start them. */
   order: Int32Array;
   claimed: Int32Array;
+  /** The size of all the files together. Infinite where nobody has asked. */
+  bytes: number;
 }
 
 /** A task that one thread has taken. */
@@ -29,15 +31,33 @@ function indexIn(lists: (readonly Sum[])[], algorithms: readonly Sum[]): number 
   return lists.push(algorithms) - 1;
 }
 
-export function packBatch(id: number, tasks: readonly Task[], order: Int32Array): Batch {
+/** `sizes` are the files', where known. With `largestFirst`, no thread is left with a large file when the rest are done. */
+export function packBatch(
+  id: number,
+  tasks: readonly Task[],
+  sizes: number[] | undefined,
+  largestFirst: boolean,
+): Batch {
+  const order = new Int32Array(tasks.length);
+  const bytes = sizes?.reduce((total, size) => total + size, 0) ?? Number.POSITIVE_INFINITY;
   const lists: (readonly Sum[])[] = [];
   const listOf = new Int32Array(tasks.length);
   const paths = tasks.map(({ path, algorithms }, index) => {
+    order[index] = index;
     listOf[index] = indexIn(lists, algorithms);
     // No path holds a NUL, and one in a task must not shift the paths after it.
     return path.includes('\0') ? '' : path;
   });
-  return { id, paths: paths.join('\0'), lists, listOf, order, claimed: new Int32Array(new SharedArrayBuffer(4)) };
+  if (sizes && largestFirst) order.sort((a, b) => (sizes[b] as number) - (sizes[a] as number) || a - b);
+  return {
+    id,
+    paths: paths.join('\0'),
+    lists,
+    listOf,
+    order,
+    bytes,
+    claimed: new Int32Array(new SharedArrayBuffer(4)),
+  };
 }
 
 /** One thread's view of the tasks that are still to be started. */

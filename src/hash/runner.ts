@@ -1,7 +1,8 @@
 import { now } from '../model/pace.js';
+import { SKEW } from '../model/skew.js';
 import { type Hasher, loadHasher } from './backends.js';
 import type { Md5Lanes } from './md5-lanes.js';
-import { OpenFile, sizeOf } from './open-file.js';
+import { OpenFile } from './open-file.js';
 import { type Batch, type Claim, Queue } from './queue.js';
 import type { Outcome, Sum } from './task.js';
 import { TINY_BYTES, TINY_FILES, tinySha256 } from './tiny-sha256.js';
@@ -35,10 +36,6 @@ interface Current {
   hashers: Hasher[];
 }
 
-function bytesOf({ paths }: Batch): number {
-  return paths.split('\0').reduce((total, path) => total + sizeOf(path), 0);
-}
-
 function isMd5(algorithms: readonly Sum[]): boolean {
   return algorithms.length === 1 && algorithms[0] === 'md5';
 }
@@ -51,8 +48,8 @@ export class Runner {
   /** The algorithms that have their real hasher. SHA-256 does without while the job looks tiny. */
   readonly #loaded = new Set<Sum>();
   #tinyBytes = 0;
-  readonly #memory = new ArrayBuffer(BUFFER_BYTES);
-  readonly #buffer = new Uint8Array(this.#memory);
+  readonly #memory = new ArrayBuffer(SKEW + BUFFER_BYTES);
+  readonly #buffer = new Uint8Array(this.#memory, SKEW);
   /** `null` once they have proved unavailable. */
   #lanes: Md5Lanes<Claim> | null | undefined;
   #current: Current | undefined;
@@ -63,9 +60,8 @@ export class Runner {
   }
 
   /** Loads what a batch needs. It comes before the batch is queued. */
-  async prepare(batch: Batch): Promise<void> {
-    const { lists, order } = batch;
-    this.#tinyBytes += this.queue.added + order.length <= TINY_FILES ? bytesOf(batch) : Number.POSITIVE_INFINITY;
+  async prepare({ lists, order, bytes }: Batch): Promise<void> {
+    this.#tinyBytes += this.queue.added + order.length <= TINY_FILES ? bytes : Number.POSITIVE_INFINITY;
     for (const algorithm of lists.flat()) {
       if (this.#loaded.has(algorithm)) continue;
       const tiny = algorithm === 'sha256' && this.#tinyBytes <= TINY_BYTES;
@@ -132,7 +128,11 @@ export class Runner {
       const length = OpenFile.readIfSmall(claim.path, this.#buffer);
       if (typeof length !== 'number') return this.#resume(claim, length);
       this.#harvest.bytes += length;
-      this.#finish(claim, { kind: 'hashed', size: length, digests: [once(new Uint8Array(this.#memory, 0, length))] });
+      this.#finish(claim, {
+        kind: 'hashed',
+        size: length,
+        digests: [once(new Uint8Array(this.#memory, SKEW, length))],
+      });
     } while (now() < deadline);
     return true;
   }
@@ -186,7 +186,7 @@ export class Runner {
 
   #update(hashers: Hasher[], length: number): void {
     this.#harvest.bytes += length;
-    if (length > 0) for (const hasher of hashers) hasher.update(new Uint8Array(this.#memory, 0, length));
+    if (length > 0) for (const hasher of hashers) hasher.update(new Uint8Array(this.#memory, SKEW, length));
   }
 
   #finish(claim: Claim, outcome: Outcome): void {

@@ -1,7 +1,8 @@
 /** The files that `dupes` and `stamp` may touch, and how they tell that one has changed under their hands. */
 
-import { type BigIntStats, lstatSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { dirname } from 'node:path/posix';
+import { isDeepStrictEqual } from 'node:util';
 import type { WalkOptions } from '../files/globs.js';
 import { identity, realPath } from '../files/paths.js';
 import { walk } from '../files/walk.js';
@@ -15,27 +16,39 @@ import { placesOf } from './create/places.js';
 import type { Operation, OperationOptions } from './run.js';
 import { fileProblem } from './scan.js';
 
+/** What is known of a file without reading it. Not its change time, which our own linking moves. */
+interface State {
+  /** The same for every name of one file. */
+  id: string;
+  device: number;
+  size: number;
+  modified: number;
+  mode: number;
+  uid: number;
+  gid: number;
+}
+
 /** A regular file, as it was before it was hashed. */
 export interface Surveyed {
   name: Name;
   path: Name;
-  stats: BigIntStats;
+  state: State;
 }
 
-export function lstatOf(path: Name): BigIntStats {
-  return lstatSync(fsPath(path), { bigint: true });
+/** Nothing for anything but a regular file. */
+function stateOf(path: Name): State | undefined {
+  const stats = lstatSync(fsPath(path));
+  const { dev, ino, size, mtimeMs, mode, uid, gid } = stats;
+  if (!stats.isFile()) return undefined;
+  // Big integers are several times as slow, and few file systems need them.
+  const id = Number.isSafeInteger(dev + ino) ? `${dev}:${ino}` : identity(lstatSync(fsPath(path), { bigint: true }));
+  return { id, device: dev, size, modified: mtimeMs, mode, uid, gid };
 }
 
-/** Not by the change time, which our own linking moves. */
-export function isUnchanged({ path, stats }: Surveyed): boolean {
-  const now = attempt(() => lstatOf(path));
-  if (!now || identity(now) !== identity(stats)) return false;
-  return (
-    now.size === stats.size &&
-    now.mtimeNs === stats.mtimeNs &&
-    now.mode === stats.mode &&
-    now.uid === stats.uid &&
-    now.gid === stats.gid
+export function isUnchanged({ path, state }: Surveyed): boolean {
+  return isDeepStrictEqual(
+    attempt(() => stateOf(path)),
+    state,
   );
 }
 
@@ -57,7 +70,7 @@ export async function* survey(
   options: WalkOptions & OperationOptions,
 ): Operation<Note | Problem, Surveyed[]> {
   const places = await placesOf(paths, '.', false);
-  const links = new Set(places.filter(({ path }) => attempt(() => lstatOf(path).isSymbolicLink())));
+  const links = new Set(places.filter(({ path }) => attempt(() => lstatSync(fsPath(path)).isSymbolicLink())));
   yield [...links].map(({ path }) => note(`${shown(path)}: skipped: it is a link`));
   const isFirst = places.length > 1 ? firstVisits() : () => true;
   const files: Surveyed[] = [];
@@ -69,8 +82,8 @@ export async function* survey(
     for (const found of batch) {
       const { name, path } = found;
       try {
-        const stats = found.kind === 'file' && isFirst(path) ? lstatOf(path) : undefined;
-        if (stats?.isFile()) files.push({ name, path, stats });
+        const state = found.kind === 'file' && isFirst(path) ? stateOf(path) : undefined;
+        if (state) files.push({ name, path, state });
         if (found.kind === 'failed') problems.push(fileProblem(path, found.reason));
       } catch (error) {
         problems.push(fileProblem(path, systemText(error)));

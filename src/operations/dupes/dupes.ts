@@ -1,14 +1,14 @@
 import type { WalkOptions } from '../../files/globs.js';
-import { identity } from '../../files/paths.js';
 import type { LinkKind } from '../../files/relink.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
-import { inPieces, Pace } from '../../model/pace.js';
-import { endingOf, engineOf, type Operation, type OperationOptions, passOn } from '../run.js';
-import { faultOf, fileProblem, isSound } from '../scan.js';
+import { Pace } from '../../model/pace.js';
+import { endingOf, type Operation, type OperationOptions, passOn } from '../run.js';
+import { fileProblem } from '../scan.js';
 import { type Surveyed, survey } from '../survey.js';
 import { type Linking, linkCopy } from './link.js';
+import { distinct, groupBy, hashSuspects } from './suspects.js';
 
 export interface DupesOptions extends WalkOptions, OperationOptions {
   algorithm: Algorithm;
@@ -30,55 +30,27 @@ export interface Group {
 
 export type DupesEvent = Group | Note | Problem;
 
-function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
-}
-
-/** One name for each file: hard links are read once, and are not copies of each other. */
-function distinct(files: readonly Surveyed[]): Surveyed[] {
-  return [...groupBy(files, ({ stats }) => identity(stats)).values()].map(([first]) => first as Surveyed);
-}
-
-/** The digests, by identity, of the files that share their size with another. */
-async function* hashSuspects(files: Surveyed[], options: DupesOptions): Operation<Problem, Map<string, string>> {
-  const algorithms = [options.algorithm];
-  const tasks = [...groupBy(distinct(files), ({ stats }) => Number(stats.size))]
-    .filter(([size, peers]) => size > 0 && peers.length > 1)
-    .sort(([a], [b]) => b - a)
-    .flatMap(([, peers]) => peers.map((file) => ({ file, path: file.path, algorithms })));
-  const digests = new Map<string, string>();
-  for await (const batch of engineOf(options)(inPieces(tasks, options.signal), options)) {
-    yield batch.flatMap(({ task: { file }, outcome }) => {
-      if (!isSound(outcome)) return fileProblem(file.path, faultOf(outcome));
-      digests.set(identity(file.stats), `${outcome.size} ${outcome.digests[0]}`);
-      return [];
-    });
-  }
-  return digests;
-}
-
 async function eventsFor(
   key: string,
   files: Surveyed[],
   copies: number,
   linking: Linking | undefined,
 ): Promise<DupesEvent[]> {
-  const [size, digest] = key.split(' ') as [string, string];
+  const original = files[0] as Surveyed;
+  const { size } = original.state;
+  const digest = key.slice(key.indexOf(' ') + 1);
   const names = files.map(({ name }) => name);
   const group: Group = {
     kind: 'group',
     digest,
-    size: Number(size),
+    size,
     names,
-    reclaimable: Number(size) * copies,
+    reclaimable: size * copies,
     linked: [],
   };
   const events: DupesEvent[] = [group];
-  const original = files[0] as Surveyed;
   for (const copy of files) {
-    if (!linking || identity(copy.stats) === identity(original.stats)) continue;
+    if (!linking || copy.state.id === original.state.id) continue;
     const reason = await linkCopy(original, copy, linking);
     if (reason === undefined) group.linked.push(copy.name);
     else events.push(fileProblem(copy.path, `not linked: ${reason}`));
@@ -95,11 +67,11 @@ export async function* dupes(paths: readonly Name[], options: DupesOptions): Ope
   };
   const files = yield* passOn(survey(paths, options), record);
   if (files.length + problems.length === 0) yield record([problem('NO_FILES', 'no file was found')]);
-  const digests = yield* passOn(hashSuspects(files, options), record);
+  const digests = yield* passOn(hashSuspects(files, options.algorithm, options), record);
   const pace = new Pace(options.signal);
   const linking = options.link && { kind: options.link, dryRun: Boolean(options.dryRun), pace };
   const events: DupesEvent[] = [];
-  for (const [key, twins] of groupBy(files, ({ stats }) => digests.get(identity(stats)))) {
+  for (const [key, twins] of groupBy(files, ({ state }) => digests.get(state.id))) {
     const copies = key === undefined || twins.length < 2 ? 0 : distinct(twins).length - 1;
     if (copies > 0) events.push(...(await eventsFor(key as string, twins, copies, linking)));
     // What has been linked is told at once, in case the run is interrupted.

@@ -15,8 +15,8 @@ export interface Linking {
 }
 
 /** A link would give the copy's readers the original's mode and owner. */
-function obstacle({ name, stats: a }: Surveyed, { stats: b }: Surveyed, kind: LinkKind): string | undefined {
-  if (kind === 'hard' && a.dev !== b.dev) return codeText('EXDEV');
+function obstacle({ name, state: a }: Surveyed, { state: b }: Surveyed, kind: LinkKind): string | undefined {
+  if (kind === 'hard' && a.device !== b.device) return codeText('EXDEV');
   if (a.mode !== b.mode) return `its mode differs from that of ${shown(name)}`;
   return a.uid !== b.uid || a.gid !== b.gid ? `its owner differs from that of ${shown(name)}` : undefined;
 }
