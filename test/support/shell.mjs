@@ -1,0 +1,123 @@
+// Runs shell lines as a user would type them, with `sumgate` and GNU's names linked to the built command.
+
+import { spawn, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const TOP = fileURLToPath(new URL('../..', import.meta.url));
+export const BIN = join(TOP, 'dist/bin.js');
+
+/** Where `.ci/run` puts the programs that come from conda-forge. */
+export const TOOLS = join(process.env.SUMGATE_TEST_TOOLS ?? join(TOP, 'node_modules/.cache/tools'), 'bin');
+
+function linkFolder(name, programs) {
+  const folder = join(TOP, 'node_modules/.cache', name);
+  mkdirSync(folder, { recursive: true });
+  for (const program of programs) {
+    try {
+      symlinkSync('../../../dist/bin.js', join(folder, program));
+    } catch (error) {
+      if (error.code !== 'EEXIST') throw error;
+    }
+  }
+  return folder;
+}
+
+export const GNU_NAMES = [
+  'md5sum',
+  'sha1sum',
+  'sha224sum',
+  'sha256sum',
+  'sha384sum',
+  'sha512sum',
+  'b2sum',
+  'cksum',
+  'sum',
+];
+export const OUR_GNU_LINKS = linkFolder('gnu-links', GNU_NAMES);
+const OUR_COMMAND = linkFolder('command-link', ['sumgate']);
+
+export function has(...programs) {
+  return programs.every((program) => spawnSync('sh', ['-c', `command -v ${program}`]).status === 0);
+}
+
+export const hasCoreutils911 =
+  existsSync(join(TOOLS, 'cksum')) && / 9\.11\n/.test(spawnSync(join(TOOLS, 'cksum'), ['--version']).stdout);
+
+/** Makes file modes count, even for root. */
+const PRELUDE = `unprivileged() {
+  if [ "$(id -u)" = 0 ]; then setpriv --bounding-set=-dac_override,-dac_read_search "$@"; else "$@"; fi
+}`;
+
+/** A scratch folder that holds `a` ("alpha\n") and `b` ("beta\n"), unless other files are given. */
+export class Sandbox {
+  top = realpathSync(mkdtempSync(join(tmpdir(), 'sumgate-test-')));
+  folder = join(this.top, 'work');
+
+  constructor(files = { a: 'alpha\n', b: 'beta\n' }) {
+    for (const folder of [this.folder, join(this.top, 'tmp')]) mkdirSync(folder);
+    this.write(files);
+  }
+
+  path(name) {
+    return join(this.folder, name);
+  }
+
+  write(files) {
+    for (const [name, content] of Object.entries(files)) {
+      mkdirSync(dirname(this.path(name)), { recursive: true });
+      writeFileSync(this.path(name), content);
+    }
+  }
+
+  /** `first` is a folder to put first on PATH. The streams are decoded with `encoding`. */
+  run(line, { env = {}, first, input, encoding = 'utf8' } = {}) {
+    const path = [first ?? [], OUR_COMMAND, dirname(process.execPath), process.env.PATH].flat().join(':');
+    const child = spawn('bash', ['--norc', '-o', 'pipefail', '-c', `${PRELUDE}\n${line}`], {
+      cwd: this.folder,
+      env: { PATH: path, HOME: this.top, TMPDIR: join(this.top, 'tmp'), LC_ALL: 'C.UTF-8', ...env },
+      stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+    });
+    child.stdin?.on('error', () => {}).end(input);
+    const [out, err] = [[], []];
+    child.stdout.on('data', (chunk) => out.push(chunk));
+    child.stderr.on('data', (chunk) => err.push(chunk));
+    const text = (chunks) => Buffer.concat(chunks).toString(encoding);
+    return new Promise((resolve) =>
+      child.on('close', (code, signal) => resolve({ stdout: text(out), stderr: text(err), code: code ?? signal })),
+    );
+  }
+
+  remove() {
+    try {
+      rmSync(this.top, { recursive: true, force: true });
+    } catch {
+      spawnSync('chmod', ['-R', 'u+rwx', this.top]);
+      rmSync(this.top, { recursive: true, force: true });
+    }
+  }
+}
+
+export async function inSandbox(files, work) {
+  const box = new Sandbox(files);
+  try {
+    return await work(box);
+  } finally {
+    box.remove();
+  }
+}
+
+/** Any bytes as one shell word. */
+export function word(bytes) {
+  return `$'${Buffer.from(bytes).toString('hex').replace(/../g, '\\x$&')}'`;
+}
+
+/** The settings of a seeded property. SUMGATE_TEST_RUNS and SUMGATE_TEST_SEED ask for a longer or another run. */
+export function seeded(runs) {
+  return {
+    seed: Number(process.env.SUMGATE_TEST_SEED ?? 20_261),
+    numRuns: Number(process.env.SUMGATE_TEST_RUNS ?? runs),
+  };
+}
