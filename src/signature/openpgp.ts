@@ -6,28 +6,11 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { SumgateError } from '../model/error.js';
 import { systemCode, systemError, systemText } from '../model/system-error.js';
-import { type Key, MISMATCH, refusal, textLines, type Verified } from './scheme.js';
+import { keyringOf } from './openpgp-keyring.js';
+import { type Key, MISMATCH, refusal, type Verified } from './scheme.js';
 
 /** Room for the largest manifest that may be held whole. */
 const MOST_OUTPUT = 257 * 2 ** 20;
-
-/** gpgv takes only binary keyrings. A file may hold several armoured blocks, and prose around them. */
-function dearmour(file: Buffer): Buffer {
-  const blocks: string[][] = [];
-  let inside = false;
-  for (const line of textLines(file).map((text) => text.trim())) {
-    if (line.startsWith('-----')) {
-      inside = line === '-----BEGIN PGP PUBLIC KEY BLOCK-----';
-      if (inside) blocks.push([]);
-    } else if (inside && /^[\w+/]+={0,2}$/.test(line)) blocks.at(-1)?.push(line);
-  }
-  return Buffer.concat(blocks.map((lines) => Buffer.from(lines.join(''), 'base64')));
-}
-
-/** A binary key file starts with a public-key packet, in the old or the new packet format. */
-function isBinaryKey([first = 0]: Buffer): boolean {
-  return (first & 0xfc) === 0x98 || first === 0xc6;
-}
 
 /** It runs in one go, so that no signal handler can end the process while the private folder exists. */
 function runGpgv(keyring: Buffer, manifest: Buffer, signature: Buffer | undefined): { status: string; text: Buffer } {
@@ -80,8 +63,8 @@ function judge(status: string, text: Buffer, detached: boolean): Verified {
 
 /** Nothing if the file is no OpenPGP public key. */
 export function openPgpKey(file: Buffer): Key | undefined {
-  const keyring = isBinaryKey(file) ? file : dearmour(file);
-  if (!isBinaryKey(keyring)) return undefined;
+  const keyring = keyringOf(file);
+  if (!keyring) return undefined;
   return {
     isEmbeddedIn: (manifest) => manifest.includes('-----BEGIN PGP SIGNED MESSAGE-----'),
     open: async (manifest, signature) => {

@@ -7,7 +7,7 @@ import type { Name } from '../../model/name.js';
 import { systemError } from '../../model/system-error.js';
 import { shown } from '../../model/text.js';
 import { parseKey } from '../../signature/key.js';
-import type { Key, Verified } from '../../signature/scheme.js';
+import { type Key, MISMATCH, refusal, type Verified } from '../../signature/scheme.js';
 import { type Manifest, readManifest } from '../read-manifest.js';
 import type { VerifyOptions } from './options.js';
 
@@ -41,13 +41,26 @@ export async function readKey(path: Name): Promise<Key> {
 /** Where a signature may be, in the order to try. `undefined` stands for the embedded one. */
 function candidates({ source }: Manifest, bytes: Buffer, key: Key, given: Name | undefined): (Name | undefined)[] {
   if (given !== undefined) return [given];
-  const beside = typeof source === 'string' ? SIGNATURE_EXTENSIONS.map((extension) => source + extension) : [];
+  // Debian's images are signed in `SHA256SUMS.sign`.
+  const beside = typeof source === 'string' ? [...SIGNATURE_EXTENSIONS, '.sign'].map((ending) => source + ending) : [];
   return [...(key.isEmbeddedIn(bytes) ? [undefined] : []), ...beside.filter((path) => statOf(path)?.isFile())];
+}
+
+/** OpenBSD and Node.js publish a signed copy beside the manifest. It vouches for the manifest if their texts are equal. */
+async function openWith(key: Key, bytes: Buffer, signature: Buffer | undefined): Promise<Verified> {
+  try {
+    return await key.open(bytes, signature);
+  } catch (error) {
+    const copy = signature && key.isEmbeddedIn(signature) && (await key.open(signature).catch(() => undefined));
+    if (!copy) throw error;
+    if (!copy.text.equals(bytes)) throw refusal(MISMATCH);
+    return copy;
+  }
 }
 
 /** Reads a manifest once, and returns its text only if a signature by the key covers those very bytes. */
 export async function openSigned(manifest: Manifest, key: Key, options: VerifyOptions): Promise<Opened> {
-  const bytes = await readWhole(manifest.source, WHOLE_LIMIT).catch((error) => {
+  const bytes = await readWhole(manifest.source, WHOLE_LIMIT, options.signal).catch((error) => {
     throw systemError('MANIFEST', manifest.name, error);
   });
   if (!bytes) throw about(manifest.name, tooLargeToHold());
@@ -55,7 +68,7 @@ export async function openSigned(manifest: Manifest, key: Key, options: VerifyOp
   for (const signature of candidates(manifest, bytes, key, options.signature)) {
     try {
       const detached = signature === undefined ? undefined : await readSmall(signature);
-      const verified = await key.open(bytes, detached).catch((error) => {
+      const verified = await openWith(key, bytes, detached).catch((error) => {
         throw about(signature ?? manifest.name, error);
       });
       // The envelope's reader refuses checksum lines outside the signed part, which the signature check ignores.
