@@ -7,9 +7,9 @@ import { shown, trimBlanks } from '../model/text.js';
 /** Which files a walk takes. Globs match names from the root; one without `/` matches at any depth. */
 export interface WalkOptions {
   /** Take only the files that match one of these, or that lie in a folder which one of them names outright. */
-  include?: readonly string[];
+  include?: string | readonly string[];
   /** Leave out the files that match, and do not enter such folders. Exclusion wins. */
-  exclude?: readonly string[];
+  exclude?: string | readonly string[];
   /** Leave out files and folders whose names start with a dot. */
   skipHidden?: boolean;
   /** Leave out symbolic links, which are otherwise followed. */
@@ -31,13 +31,17 @@ function withoutBacktracking(pattern: RegExp): RegExp {
   return new RegExp(source, pattern.flags);
 }
 
+/** An escape, a class or an extglob, which stay as they are; or a character that picomatch would read as a regular expression's. */
+const NOT_GLOB_SYNTAX = /\\.|\[[^\]]*\]|[?*+@!]\((?:[^()]|\([^()]*\))*\)|([()|"])/g;
+
 function compile(glob: string): Matcher {
   const body = trimBlanks(glob, '/');
   const anchored = body.includes('/');
   const bare = body.replace(/^\.?\//, '');
   if (bare === '') throw usageError(`'${shown(glob)}' is not a usable glob`);
   const { makeRe } = load<typeof picomatch>('picomatch');
-  const pattern = withoutBacktracking(makeRe(bare, { dot: true, flags: 's', nonegate: true, windows: false }));
+  const escaped = bare.replace(NOT_GLOB_SYNTAX, (text, literal) => (literal ? `\\${literal}` : text));
+  const pattern = withoutBacktracking(makeRe(escaped, { dot: true, flags: 's', nonegate: true, windows: false }));
   return (name, isFolder) => {
     const subject = anchored ? name : name.slice(name.lastIndexOf('/') + 1);
     return (isFolder || body === glob) && (subject === bare || pattern.test(subject));
@@ -59,7 +63,8 @@ export interface Globs {
   admitsPath(name: Name, isFolder: boolean): boolean;
 }
 
-export function compileGlobs({ include = [], exclude = [] }: WalkOptions): Globs {
+export function compileGlobs(options: WalkOptions): Globs {
+  const [include, exclude] = [[options.include ?? []].flat(), [options.exclude ?? []].flat()];
   if (include.length + exclude.length === 0) return { admits: () => true, admitsPath: () => true };
   const included = include.map(compile);
   const excluded = exclude.map(compile);
