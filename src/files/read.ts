@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, open, openSync, read, readSync } from 'node:fs';
+import { usageError } from '../model/error.js';
 import { fsPath, type Name } from '../model/name.js';
-import { Pace } from '../model/pace.js';
+import { abortable, Pace } from '../model/pace.js';
 import { attempt, systemCode } from '../model/system-error.js';
 import { statOf } from './paths.js';
 
@@ -48,6 +49,8 @@ export async function openForReading(path: Name): Promise<number> {
 /** The bytes of a source. System errors are thrown as they are. */
 export async function* readSource(source: Source): AsyncGenerator<Uint8Array> {
   if (typeof source !== 'string') {
+    if (!source?.[Symbol.asyncIterator])
+      throw usageError('a file must be given as a path string, or as a stream of bytes');
     for await (const chunk of source) yield typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
   } else if (source === '/dev/stdin') {
     // It cannot be opened again when it is a socket, as under Node's own `spawn`.
@@ -63,10 +66,10 @@ export async function* readSource(source: Source): AsyncGenerator<Uint8Array> {
 }
 
 /** All the bytes of a source, or nothing as soon as they pass `limit`. */
-export async function readWhole(source: Source, limit: number): Promise<Buffer | undefined> {
+export async function readWhole(source: Source, limit: number, signal?: AbortSignal): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of readSource(source)) {
+  for await (const chunk of abortable(readSource(source), signal)) {
     size += chunk.length;
     if (size > limit) return undefined;
     chunks.push(chunk);

@@ -1,4 +1,4 @@
-import { now, Pace, release, unlessAborted } from '../model/pace.js';
+import { abortable, now, Pace } from '../model/pace.js';
 import { loadHasher } from './backends.js';
 import type { Hashed, RunOptions, Sum } from './task.js';
 
@@ -13,25 +13,18 @@ export async function hashStream(
 ): Promise<Hashed> {
   const hashers = await Promise.all(algorithms.map(loadHasher));
   for (const hasher of hashers) hasher.reset();
-  const source = chunks[Symbol.asyncIterator]();
   const pace = new Pace(signal);
   let size = 0;
   let reported = now();
-  try {
-    for (;;) {
-      const next = await unlessAborted(source.next(), signal);
-      if (next.done) break;
-      for (let at = 0; at < next.value.length; at += PIECE_BYTES) {
-        for (const hasher of hashers) hasher.update(next.value.subarray(at, at + PIECE_BYTES));
-        if (pace.due) await pace.rest();
-      }
-      size += next.value.length;
-      if (now() - reported < REPORT_MS) continue;
-      reported = now();
-      onProgress?.({ bytes: size, files: 0, totalBytes: size, totalFiles: 1, totalsFinal: false });
+  for await (const chunk of abortable(chunks, signal)) {
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      for (const hasher of hashers) hasher.update(chunk.subarray(at, at + PIECE_BYTES));
+      if (pace.due) await pace.rest();
     }
-  } finally {
-    await release(source);
+    size += chunk.length;
+    if (now() - reported < REPORT_MS) continue;
+    reported = now();
+    onProgress?.({ bytes: size, files: 0, totalBytes: size, totalFiles: 1, totalsFinal: false });
   }
   onProgress?.({ bytes: size, files: 1, totalBytes: size, totalFiles: 1, totalsFinal: true });
   return { kind: 'hashed', size, digests: hashers.map((hasher) => hasher.digest()) };

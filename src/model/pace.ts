@@ -21,7 +21,7 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 }
 
 /** Waits for `promise`, but no longer than until the signal fires. */
-export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return promise;
   let onAbort = (): void => {};
   const aborted = new Promise<void>((resolve) => {
@@ -41,6 +41,20 @@ export async function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal 
 /** Ends an iterator. One that is stuck on a silent pipe is not waited for: it ends when its read returns. */
 export async function release(iterator: AsyncIterator<unknown>): Promise<void> {
   await Promise.race([iterator.return?.().catch(() => {}), nextTurn().then(nextTurn)]);
+}
+
+/** The same items, but a wait for the next one ends when the signal fires. */
+export async function* abortable<T>(items: AsyncIterable<T>, signal: AbortSignal | undefined): AsyncGenerator<T> {
+  const source = items[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const next = await unlessAborted(source.next(), signal);
+      if (next.done) return;
+      yield next.value;
+    }
+  } finally {
+    await release(source);
+  }
 }
 
 /** Cuts synchronous work into slices: `if (pace.due) await pace.rest()`. */

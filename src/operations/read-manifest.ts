@@ -1,5 +1,5 @@
 import { readSource, type Source, sourceName } from '../files/read.js';
-import { unusable } from '../manifest/limits.js';
+import { LINE_LIMIT, unusable } from '../manifest/limits.js';
 import { Parser } from '../manifest/parser.js';
 import { looksBinary, looksLikeHtml } from '../manifest/sniff.js';
 import type { Algorithm } from '../model/algorithm.js';
@@ -7,7 +7,7 @@ import type { Line, MalformedLine } from '../model/entry.js';
 import { SumgateError } from '../model/error.js';
 import { type Note, note } from '../model/finding.js';
 import type { Name } from '../model/name.js';
-import { Pace } from '../model/pace.js';
+import { abortable, Pace } from '../model/pace.js';
 import { systemError } from '../model/system-error.js';
 import { shown } from '../model/text.js';
 
@@ -54,7 +54,13 @@ export async function* readManifest(
     }
   }
   try {
-    for await (const chunk of verified ? [verified] : readSource(source)) yield* paced(parser.push(chunk));
+    let size = 0;
+    for await (const chunk of verified ? [verified] : abortable(readSource(source), signal)) {
+      yield* paced(parser.push(chunk));
+      size += chunk.length;
+      // A disk image that was named in its manifest's place is not worth reading to its end.
+      if (entries === 0 && size > 2 * LINE_LIMIT && looksBinary(parser.start)) break;
+    }
     yield* paced(parser.end());
     if (entries === 0) throw unusable('no checksum line was found', ...hintsFor(parser.start, fault));
   } catch (error) {
