@@ -60,6 +60,10 @@ export function sourceOf(word: string): Source {
   return word === '-' ? standardInput : word;
 }
 
+export function overwritesInput(path: string): Error {
+  return usageError(`${shown(path)} is an input of this run, and would be overwritten`);
+}
+
 /** For a command that is about to change files: a signal then ends it only between steps, and leaves no litter. */
 export function guardFiles(): void {
   beforeSignal(discardTemporaries);

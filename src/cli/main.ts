@@ -1,8 +1,9 @@
 import { type CAC, cac } from 'cac';
+import { statOf } from '../files/paths.js';
 import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
 import { nextTurn } from '../model/pace.js';
 import { attempt, systemText } from '../model/system-error.js';
-import { shown } from '../model/text.js';
+import { shellWord, shown } from '../model/text.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { declareCreate } from './create.js';
@@ -45,7 +46,9 @@ async function dispatch(words: readonly string[], screen: Screen): Promise<numbe
   const command = cli.commands.find((candidate) => candidate.isMatched(first));
   if (!command && !/^(?:-[hV]|--help|--version)$/.test(first)) {
     const known = [...cli.commands.map(({ name }) => name), ...GNU_PROGRAMS, '--help', '--version'];
-    const hints = didYouMean(first, known);
+    const hints = statOf(first)?.isFile()
+      ? [`to check a manifest: sumgate verify ${shellWord(first)}`]
+      : didYouMean(first, known);
     throw usageError(
       `unknown command '${shown(first)}'`,
       hints[0] ?? 'the first word is a command; sumgate --help lists them',
@@ -63,7 +66,8 @@ async function dispatch(words: readonly string[], screen: Screen): Promise<numbe
 
 function explain(error: unknown): SumgateError {
   if (error instanceof SumgateError) return error;
-  if (error instanceof Error && error.name === 'CACError') return usageError(shown(error.message));
+  if (error instanceof Error && error.name === 'CACError')
+    return usageError(shown(error.message), 'add --help to see what the command takes');
   return new SumgateError('UNAVAILABLE', `the run could not finish: ${systemText(error)}`);
 }
 

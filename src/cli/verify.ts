@@ -1,13 +1,13 @@
 import type { CAC } from 'cac';
-import { realPath } from '../files/paths.js';
+import { realPath, realPlace } from '../files/paths.js';
 import { usageError } from '../model/error.js';
-import { shown } from '../model/text.js';
 import type { VerifyOptions } from '../operations/verify/options.js';
 import { isTerminal, STDIN, STDOUT } from '../terminal/streams.js';
 import {
   type CommonFlags,
   commonOptions,
   guardFiles,
+  overwritesInput,
   parseShard,
   REPEATABLE,
   sourceOf,
@@ -46,10 +46,12 @@ function withDefaults(
 function refuseToOverwrite(outputs: string[], inputs: (string | undefined)[]): void {
   const read = outputs.length > 0 ? inputs.map((path) => path && realPath(path)) : [];
   const clash = outputs.find((path) => read.includes(realPath(path) ?? path));
-  if (clash) throw usageError(`${shown(clash)} is an input of this run, and would be overwritten`);
+  if (clash) throw overwritesInput(clash);
+  if (new Set(outputs.map(realPlace)).size < outputs.length) throw usageError('one output is named twice');
 }
 
-async function run(operands: string[], flags: Flags, screen: Screen): Promise<number> {
+async function run(operands: string[], typed: Flags, screen: Screen): Promise<number> {
+  const flags = /^\/dev\/(?:stdout|fd\/1)$/.test(typed.output ?? '') ? { ...typed, output: '-' } : typed;
   const { modeOf, present } = await import('./report/present.js');
   const { verifyManifests } = await import('../operations/verify/verify.js');
   const { manifests, files } = withDefaults(operands, flags);

@@ -13,16 +13,19 @@ function jsonText(value: unknown): string {
 /** A report with one long list, written as its items arrive. What is known only at the end stands after the list. */
 export class JsonDocument {
   readonly #write: (text: string) => void;
-  readonly #head: string;
-  #items = 0;
+  /** Held back until it is known whether a comma follows, so that a message on a shared terminal tears no line. */
+  #last: string;
+  #comma = '';
 
   constructor(listName: string, write: (text: string) => void) {
     this.#write = write;
-    this.#head = `{\n  "schemaVersion": ${SCHEMA_VERSION},\n  "${listName}": [`;
+    this.#last = `{\n  "schemaVersion": ${SCHEMA_VERSION},\n  "${listName}": [`;
   }
 
   add(item: object): void {
-    this.#write(`${this.#items++ === 0 ? this.#head : ','}\n    ${jsonText(item)}`);
+    this.#write(`${this.#last}${this.#comma}\n`);
+    this.#last = `    ${jsonText(item)}`;
+    this.#comma = ',';
   }
 
   end({ ok, exitCode, problems }: Ending, fields: Record<string, unknown>): void {
@@ -34,6 +37,6 @@ export class JsonDocument {
     const tail = Object.entries({ ...fields, errors, ok, exitCode }).map(
       ([key, value]) => `,\n  "${key}": ${jsonText(value)}`,
     );
-    this.#write(`${this.#items > 0 ? '\n  ' : this.#head}]${tail.join('')}\n}\n`);
+    this.#write(`${this.#last}${this.#comma && '\n  '}]${tail.join('')}\n}\n`);
   }
 }

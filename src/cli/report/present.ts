@@ -56,9 +56,11 @@ export async function present(
       json?.event(event);
       if (json) soFar.count([event]);
     });
-    for (const printer of printers) await printer.end(verdict);
-    // Last, so that its exit code is the true one even if a report could not be written.
+    const [text, ...reports] = printers;
+    for (const report of reports) await report.end(verdict);
+    // After the reports, so that its exit code is the true one even if one of them could not be written.
     json?.end(verdict);
+    await text?.end(verdict);
     return verdict.exitCode;
   } catch (error) {
     if (error instanceof SumgateError && error.code !== 'USAGE') {
