@@ -47,7 +47,7 @@ export function digestFault(text: string, algorithm: Algorithm | undefined): str
   if (!isHex(text)) return 'the digest has a character that is not a hex digit';
   const length = `the digest has ${text.length} digits`;
   if (algorithm) return `${length}, and ${algorithm} has ${digitsOf(algorithm)}`;
-  return `${length}, which fits neither MD5, SHA-1 nor SHA-2`;
+  return `${length}, which fits neither MD5, SHA-1 nor SHA-2; -a names another algorithm`;
 }
 
 /** `sha256:DIGEST`, or SRI's `sha256-DIGEST`. */
@@ -62,11 +62,14 @@ function splitPrefix(text: string): { algorithm: Algorithm | undefined; body: st
 /** Reads a digest that a user pasted. Anything doubtful is a usage error, so an unset variable never passes. */
 export function parseExpected(pasted: string, wanted: Algorithm | undefined): Digest {
   const { algorithm: prefixed, body } = splitPrefix(pasted.replace(/[\s\u200b]/g, ''));
+  const advice = /^\s*[\da-f]{32,}[ \t][ *]\S/i.test(pasted)
+    ? 'give the digest without the name after it'
+    : 'give it as hex, sha256:HEX, sha384-BASE64 or base64';
   if (body === '') throw usageError('--expect: the digest is empty', 'is a shell variable unset?');
   if (prefixed && wanted && prefixed !== wanted) throw usageError(`--expect gives ${prefixed}, but -a says ${wanted}`);
   const stated = prefixed ?? wanted;
   const algorithm = stated ?? usualAlgorithm(isHex(body) ? body.length : 2 * (decodeBase64(body)?.length ?? 0));
   const digest = algorithm && decodeDigest(body, algorithm);
   if (algorithm && digest) return { algorithm, digest };
-  throw usageError(`--expect: ${digestFault(body, stated)}`, 'give it as hex, sha256:HEX, sha384-BASE64 or base64');
+  throw usageError(`--expect: ${digestFault(body, stated)}`, advice);
 }

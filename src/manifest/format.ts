@@ -24,7 +24,9 @@ const CHUNK_CHARACTERS = 64 * 1024;
 /** `stated` is the algorithm that the manifest's file name will give away. */
 export function defaultFormat(algorithms: readonly Algorithm[], stated?: Algorithm): Format {
   const [only, other] = algorithms;
-  return !only || (!other && (only === stated || only === usualAlgorithm(digitsOf(only)))) ? 'gnu' : 'bsd';
+  if (!only) return 'gnu';
+  // An untagged digest of fewer than eight digits is not told from a word.
+  return !other && digitsOf(only) >= 8 && (only === stated || only === usualAlgorithm(digitsOf(only))) ? 'gnu' : 'bsd';
 }
 
 export function checkFormat({ format, binary, zero }: FormatOptions, algorithms: readonly Algorithm[]): void {

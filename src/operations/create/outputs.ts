@@ -1,6 +1,6 @@
 import { basename } from 'node:path/posix';
 import type { Output } from '../../files/atomic.js';
-import { manifestChunks } from '../../manifest/format.js';
+import { defaultFormat, manifestChunks } from '../../manifest/format.js';
 import type { HashedFile } from '../scan.js';
 import type { Target } from './plan.js';
 
@@ -18,10 +18,11 @@ export function* manifestOutputs(targets: readonly Target[], entries: readonly H
   }
 }
 
-/** A sidecar's extension states its algorithm, so its one line needs no tag. */
+/** A sidecar's extension states its algorithm, so its one line seldom needs a tag. */
 export function* sidecarOutputs(style: Partial<Target>, entries: readonly HashedFile[]): Generator<Output> {
   for (const entry of entries) {
-    const content = manifestChunks([{ ...entry, name: basename(entry.path) }], style);
+    const format = style.format ?? defaultFormat([entry.algorithm], entry.algorithm);
+    const content = manifestChunks([{ ...entry, name: basename(entry.path) }], { ...style, format });
     yield { path: `${entry.path}.${entry.algorithm}`, content };
   }
 }

@@ -1,5 +1,7 @@
 /** Turns manifests into checks, in their order, as they are read. */
 
+import { statOf } from '../../files/paths.js';
+import { sidecarTarget } from '../../manifest/file-name.js';
 import type { EntryLine } from '../../model/entry.js';
 import { note, type Problem, problem } from '../../model/finding.js';
 import { joinName, leavesRoot, type Name, plainName } from '../../model/name.js';
@@ -25,6 +27,12 @@ function namesNoFile({ name }: Located): Problem {
   return problem('MANIFEST', `${shown(name)}: it has a digest, but names no file`, ['say which file, with --file']);
 }
 
+/** A sidecar that was copied from another release passes, and its own file is never read. */
+function strayRemarks({ name, root }: Located, target: Name | undefined): Aside[] {
+  if (target === undefined || !statOf(joinName(root, target))?.isFile()) return [];
+  return [note(`${shown(name)}: it does not list ${shown(target)}, the file that it is named after`)];
+}
+
 function startCheck(manifest: Located, listed: Name, { options, severalRoots }: Listing, steps: Step[]): Check {
   const spelling = options.exact ? undefined : respelled(manifest.root, listed);
   const path = joinName(manifest.root, spelling ?? listed);
@@ -42,12 +50,14 @@ export async function* listedSteps(manifest: Located, listing: Listing): AsyncGe
   /** Consecutive entries for one name are one file, so the last check stays open until another name comes. */
   let open: { plain: Name; check: Check } | undefined;
   let nameless = false;
+  let unmetTarget = sidecarTarget(manifest.name);
   const close = (): void => {
     if (open) steps.push(open.check);
     open = undefined;
   };
   const take = (entry: EntryLine): void => {
     const plain = plainName(entry.name);
+    if (plain === unmetTarget) unmetTarget = undefined;
     const mine = inShard(plain, listing.options.shard);
     listing.onName(manifest, plain, mine);
     if (open?.plain !== plain) close();
@@ -73,5 +83,6 @@ export async function* listedSteps(manifest: Located, listing: Listing): AsyncGe
   }
   close();
   listing.reader.incomplete ||= nameless;
-  yield [...steps, ...[...ledger.problems(), ...(nameless ? [namesNoFile(manifest)] : [])].map(passenger)];
+  const remarks = listing.reader.incomplete ? [] : strayRemarks(manifest, unmetTarget);
+  yield [...steps, ...[...ledger.problems(), ...(nameless ? [namesNoFile(manifest)] : remarks)].map(passenger)];
 }

@@ -4,7 +4,7 @@ import { dirname } from 'node:path/posix';
 import { listFolder } from '../../files/folder.js';
 import { isStreamPath, realPath, statOf } from '../../files/paths.js';
 import { readStart, type Source, sourceName } from '../../files/read.js';
-import { walk } from '../../files/walk.js';
+import { type Place, walk } from '../../files/walk.js';
 import { isManifestName, sidecarTarget, statedAlgorithm } from '../../manifest/file-name.js';
 import { requireAlgorithm } from '../../model/algorithm.js';
 import { usageError } from '../../model/error.js';
@@ -56,22 +56,18 @@ function isDetachedSignature(path: Name): boolean {
   return /^(?:trusted comment: |-----BEGIN )/.test(afterEnvelope) || !/[\da-f]{32}|\) = /i.test(afterEnvelope);
 }
 
-/** Whether a file that a search came upon is a manifest. */
-export function isManifest(path: Name): boolean {
-  return isManifestName(path) && !isDetachedSignature(path);
-}
-
-/** The manifests directly in a folder, in name order. */
+/** What may be a manifest directly in a folder, in name order. GoReleaser and Fedora put the product's name first. */
 export function manifestsIn(folder: Name): Name[] {
   return (attempt(() => listFolder(folder)) ?? [])
     .map(({ name }) => joinName(folder, name))
-    .filter((path) => isManifestName(path) && statOf(path)?.isFile() && isManifest(path))
+    .filter((path) => isManifestName(path) || /[/_.-]checksums?(?:\.txt)?$/i.test(`/${path}`))
+    .filter((path) => statOf(path)?.isFile() && !isDetachedSignature(path))
     .sort(compareNames);
 }
 
-async function searchFolder(folder: Name, options: VerifyOptions, problems: Problem[]): Promise<Name[]> {
+async function searchFolder(folder: Name, options: VerifyOptions, problems: Problem[]): Promise<Located[]> {
   const { exclude, skipHidden, skipLinks, signal } = options;
-  const paths: Name[] = [];
+  const places: Place[] = [];
   const before = problems.length;
   for await (const batch of walk([{ name: '', path: folder }], { exclude, skipHidden, skipLinks, signal })) {
     for (const found of batch) {
@@ -79,21 +75,24 @@ async function searchFolder(folder: Name, options: VerifyOptions, problems: Prob
       else if (found.name.includes('/') ? sidecarTarget(found.name) !== undefined : isManifestName(found.name)) {
         if (found.kind === 'no-content')
           problems.push(problem('MANIFEST', `${shown(found.path)}: it is ${found.reason}`));
-        else if (!isDetachedSignature(found.path)) paths.push(found.path);
+        else if (!isDetachedSignature(found.path)) places.push(found);
       }
     }
   }
-  if (paths.length === 0 && problems.length === before) {
+  if (places.length === 0 && problems.length === before) {
     const hint = 'in a folder, sumgate looks for names such as SHA256SUMS, checksums.txt and FILE.sha256';
     problems.push(problem('MANIFEST', `${shown(folder)}: no manifest was found in this folder`, [hint]));
   }
-  if (options.exact && options.key === undefined && paths.length > 1) {
+  if (options.exact && options.key === undefined && places.length > 1) {
     throw usageError(
       `${shown(folder)} holds several manifests, and one that was added could vouch for an added file`,
       'name the manifests to trust, or require a signature on each with --key',
     );
   }
-  return paths;
+  // Under --root, a sidecar deep in the folder is about the file as deep under the root.
+  return places.map(({ name, path }) =>
+    located(path, false, { ...options, root: options.root && joinName(options.root, dirname(name)) }),
+  );
 }
 
 export async function locateManifests(operands: readonly Source[], options: VerifyOptions): Promise<Manifests> {
@@ -103,8 +102,8 @@ export async function locateManifests(operands: readonly Source[], options: Veri
   for (const operand of operands) {
     if (typeof operand === 'string' && statOf(operand)?.isDirectory()) {
       // The gate covers the whole folder, even if its only manifest is a sidecar deep inside.
-      if (options.exact && options.root === undefined) folders.push(plainName(operand) || '.');
-      for (const path of await searchFolder(operand, options, problems)) manifests.push(located(path, false, options));
+      if (options.exact) folders.push(plainName(options.root ?? operand) || '.');
+      for (const manifest of await searchFolder(operand, options, problems)) manifests.push(manifest);
     } else manifests.push(located(operand, true, options));
   }
   const typed = new Set([...folders, ...manifests.map(({ root }) => root)]);

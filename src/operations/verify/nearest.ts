@@ -13,6 +13,9 @@ import type { VerifyOptions } from './options.js';
 import { gather, stepsFor, type Wanted } from './selected.js';
 import type { Aside, TrustedReader } from './trusted.js';
 
+/** For each manifest that is passed over. */
+const MOST_REMARKS = 5;
+
 /** The file's folder and those above it, as short as they can be typed. */
 function* foldersAbove(file: Name): Generator<Name> {
   let folder = dirname(file);
@@ -43,22 +46,33 @@ function* prospects(file: Name, options: VerifyOptions): Generator<{ path: Name;
   }
 }
 
+/** A manifest that was passed over may have been the right one, so what is wrong with it is told. */
+function remarksOn(aside: Aside): Aside[] {
+  if (aside.kind === 'problem') return [note([aside.message, ...aside.hints].join(': '))];
+  return aside.kind === 'malformed' && aside.damaged ? [aside] : [];
+}
+
 export async function nearestSteps(file: Name, reader: TrustedReader, options: VerifyOptions): Promise<Step[]> {
   const refused: Aside[] = [];
+  const remarks: Aside[] = [];
+  /** From a manifest that only lists another file of the same base name. */
+  let lastResort: Step[] | undefined;
   for (const { path, sidecar } of prospects(file, options)) {
     const wanted: Wanted = { name: file, path: file, candidates: [] };
     const asides: Aside[] = [];
     for await (const batch of gather(located(path, sidecar, options), [wanted], reader)) asides.push(...batch);
     const problems = asides.filter((aside) => aside.kind === 'problem');
-    const unsigned = problems.some(({ code }) => code === 'SIGNATURE');
-    if (unsigned) refused.push(...problems);
+    if (problems.some(({ code }) => code === 'SIGNATURE')) refused.push(...problems);
     else if (sidecar || wanted.candidates.length > 0) {
-      const steps = stepsFor(wanted, problems.length > 0);
-      return [...[note(`${shown(file)}: using ${shown(path)}`), ...asides].map(passenger), ...steps];
-    }
+      const told = [...remarks, note(`${shown(file)}: using ${shown(path)}`), ...asides];
+      const steps = [...told.map(passenger), ...stepsFor(wanted, problems.length > 0)];
+      if (sidecar || !wanted.candidates.every(({ elsewhere }) => elsewhere)) return steps;
+      lastResort ??= steps;
+    } else remarks.push(...asides.flatMap(remarksOn).slice(-MOST_REMARKS));
   }
   if (refused.length > 0) return refused.map(passenger);
   const hint = 'name the manifest (- for standard input), or give the digest with --expect';
   const hints = statOf(file) ? [hint] : ['there is no such file either', hint];
-  return [passenger(problem('MANIFEST', `${shown(file)}: no manifest that lists it was found`, hints))];
+  const none = problem('MANIFEST', `${shown(file)}: no manifest that lists it was found`, hints);
+  return lastResort ?? [...remarks, none].map(passenger);
 }

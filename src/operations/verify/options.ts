@@ -19,11 +19,11 @@ export interface VerifyOptions extends ScanOptions {
   exact?: boolean;
   /** Verify only these, and fail for one that is not listed. With no manifest, each one's manifest is looked for. */
   file?: Source | readonly Source[];
-  /** Verify `file` against this digest, in place of a manifest: hex, `sha256:HEX`, SRI or base64. */
+  /** Verify `file` against this digest, in place of a manifest: hex, `sha256:HEX`, SRI or base64. `undefined` is refused. */
   expect?: string;
   /** Where `file`, which must be a stream, is released once it has verified: a path, or a function that takes the bytes. */
   output?: Name | ((bytes: Uint8Array) => void | Promise<void>);
-  /** The path of a public key. Each manifest must have a good signature by it. */
+  /** The path of a public key. Each manifest must have a good signature by it. `undefined` is refused. */
   key?: Name;
   /** The path of the signature, where it is neither embedded nor beside the manifest. */
   signature?: Name;

@@ -1,6 +1,6 @@
 /** `--file`: picks the entries that are about one file. */
 
-import { realPlace } from '../../files/paths.js';
+import { realPlace, statOf } from '../../files/paths.js';
 import type { EntryLine } from '../../model/entry.js';
 import { problem } from '../../model/finding.js';
 import { joinName, type Name } from '../../model/name.js';
@@ -11,7 +11,7 @@ import type { Located } from './locate.js';
 import { respelled } from './spellings.js';
 import type { Aside, TrustedReader } from './trusted.js';
 
-/** How an entry can be about a file, best first. Only the best kind that there is counts. */
+/** How an entry can be about a file, best first. See `bestOf`. */
 const BY_PATH = 0;
 const BY_EXACT_BASE_NAME = 1;
 const BY_BASE_NAME = 2;
@@ -21,6 +21,8 @@ export interface Candidate {
   rank: number;
   manifest: Located;
   entry: EntryLine;
+  /** The entry's own name leads to some other file that is there. */
+  elsewhere: boolean;
 }
 
 export interface Wanted {
@@ -39,10 +41,16 @@ function looseBaseName(name: Name): Name {
   return trimBlanks(baseName(name), ' \t\r').normalize();
 }
 
-function rankOf(entry: EntryLine, { root }: Located, path: Name): number {
-  const found = joinName(root, respelled(root, entry.name) ?? entry.name);
-  if (realPlace(found) === realPlace(path)) return BY_PATH;
-  return baseName(entry.name) === baseName(path) ? BY_EXACT_BASE_NAME : BY_BASE_NAME;
+/** A digest alone, one that a program took of its standard input, or `sha256: HEX`. */
+function isNameless({ unnamed, name, algorithm }: EntryLine): boolean {
+  return unnamed || ['-', 'stdin', '/dev/stdin', algorithm].includes(name);
+}
+
+function candidate(entry: EntryLine, manifest: Located, path: Name | undefined, otherwise: number): Candidate {
+  const found = joinName(manifest.root, respelled(manifest.root, entry.name) ?? entry.name);
+  if (path !== undefined && realPlace(found) === realPlace(path))
+    return { rank: BY_PATH, manifest, entry, elsewhere: false };
+  return { rank: otherwise, manifest, entry, elsewhere: entry.name !== '/dev/stdin' && statOf(found) !== undefined };
 }
 
 /** Reads a manifest, and adds its candidates to each wanted file. Yields what else the reading brings. */
@@ -59,16 +67,17 @@ export async function* gather(
   let alone: EntryLine[] | undefined = manifest.chosen ? [] : undefined;
   for await (const lines of reader.read(manifest)) {
     for (const entry of lines.filter((line) => line.kind === 'entry')) {
-      if (entry.unnamed || entry.name === '-') alone?.push(entry);
+      if (isNameless(entry)) alone?.push(entry);
       else alone = undefined;
       for (const file of byBaseName.get(looseBaseName(entry.name)) ?? []) {
-        file.candidates.push({ rank: rankOf(entry, manifest, file.path as Name), manifest, entry });
+        const rank = baseName(entry.name) === baseName(file.path as Name) ? BY_EXACT_BASE_NAME : BY_BASE_NAME;
+        file.candidates.push(candidate(entry, manifest, file.path, rank));
       }
     }
     yield lines.filter((line) => line.kind !== 'entry');
   }
   for (const entry of alone ?? [])
-    for (const file of wanted) file.candidates.push({ rank: BY_BEING_ALONE, manifest, entry });
+    for (const file of wanted) file.candidates.push(candidate(entry, manifest, file.path, BY_BEING_ALONE));
 }
 
 /** Two candidates of different names that cannot both be right. */
@@ -82,12 +91,21 @@ function disagreement(candidates: readonly Candidate[]): [EntryLine, EntryLine] 
   return undefined;
 }
 
+/** A digest alone counts beside a list's entry too, unless it is plainly another file's sidecar. */
+function bestOf(candidates: readonly Candidate[]): { rank: number; best: Candidate[] } {
+  const rank = candidates.reduce((lowest, other) => Math.min(lowest, other.rank), BY_BEING_ALONE);
+  const best = candidates.filter((other) => other.rank === rank);
+  if (best.some(({ entry }) => isNameless(entry))) return { rank, best };
+  return { rank, best: best.concat(candidates.filter((other) => other.rank === BY_BEING_ALONE && !other.elsewhere)) };
+}
+
 /** The check for a wanted file, once every manifest has been read; or why there can be none. */
 export function stepsFor({ name, candidates }: Wanted, incomplete: boolean): Step[] {
-  const rank = candidates.reduce((lowest, candidate) => Math.min(lowest, candidate.rank), BY_BEING_ALONE);
-  const best = candidates.filter((candidate) => candidate.rank === rank);
+  const { rank, best } = bestOf(candidates);
   // The manifest that could not be read may well list it, and its problem fails the run.
-  if (best.length === 0) return incomplete ? [] : [passenger(unlisted(name, name))];
+  if (best.length === 0 && incomplete) return [];
+  if (best.length === 0)
+    return [passenger(unlisted(name, name, name === '-' || statOf(name) ? undefined : 'there is no such file either'))];
   const ledgers = new Map(best.map(({ manifest }) => [manifest, new Ledger(manifest)]));
   const usable = best.filter(({ manifest, entry }) => ledgers.get(manifest)?.counts(entry));
   const rivals = rank === BY_PATH ? undefined : disagreement(usable);

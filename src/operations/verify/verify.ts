@@ -1,4 +1,5 @@
 import type { Source } from '../../files/read.js';
+import { usageError } from '../../model/error.js';
 import type { Verdict, VerifyEvent } from '../../model/finding.js';
 import { throwIfAborted } from '../../model/pace.js';
 import { asRun, listOf, type Operation, type Run } from '../run.js';
@@ -75,5 +76,11 @@ export async function* verifyManifests(
  * ```
  */
 export function verify(manifests: Source | readonly Source[], options: VerifyOptions = {}): Run<VerifyEvent, Verdict> {
-  return asRun(verifyManifests(listOf(manifests), options));
+  async function* operation(): Operation<VerifyEvent, Verdict> {
+    // With `key: process.env.KEY` unset, the run would otherwise pass with no signature checked.
+    const unset = (['key', 'expect'] as const).find((name) => name in options && typeof options[name] !== 'string');
+    if (unset) throw usageError(`the option '${unset}' is there, but is not a string`, 'leave it out to do without it');
+    return yield* verifyManifests(listOf(manifests), options);
+  }
+  return asRun(operation());
 }
