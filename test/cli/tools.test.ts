@@ -1,0 +1,80 @@
+import { A, digest, examples } from '../support/examples.mjs';
+
+const GROUP = `${A}  a\n${A}  c\n`;
+const LINKS = 'c=$?; stat -c %h a c; exit $c';
+
+examples(
+  'dupes',
+  [
+    [
+      'groups of non-empty files',
+      'touch e1 e2; ln -s a l; echo gamma >same-size; sumgate dupes .',
+      { stdout: GROUP, stderr: '6 bytes reclaimable' },
+    ],
+    ['one file under two names is no copy', 'rm c; ln a c; sumgate dupes . a ./a', { stdout: '', stderr: '0 bytes' }],
+    ['hard links', `sumgate dupes . --link hard >&2; ${LINKS}`, { stdout: '2\n2\n' }],
+    [
+      'relative symbolic links',
+      'mkdir d; mv c d; sumgate dupes . --link symbolic >&2; readlink d/c',
+      { stdout: '../a\n' },
+    ],
+    [
+      'a dry run',
+      `sumgate dupes . --link hard --dry-run; ${LINKS}`,
+      { stdout: `${GROUP}1\n1\n`, stderr: 'would link c -> a' },
+    ],
+    [
+      'another mode stays, and the rest are done',
+      `cp a b; chmod 600 b; sumgate dupes . --link hard >&2; ${LINKS}`,
+      { code: 1, stdout: '2\n2\n', stderr: 'b: not linked: its mode differs' },
+    ],
+    [
+      'a read-only folder',
+      `chmod 555 .; unprivileged sumgate dupes . --link hard >&2; ${LINKS}`,
+      { code: 1, stdout: '1\n1\n', stderr: 'Permission denied' },
+    ],
+    [
+      'equal digests are not enough',
+      'printf plumless >a; printf buckeroo >c; sumgate dupes . -a crc32 --link hard >&2; c=$?; cat c; exit $c',
+      { code: 1, stdout: 'buckeroo', stderr: 'its bytes differ' },
+    ],
+    [
+      'the groups of jdupes',
+      'cp b d; for n in 1 2 3; do seq 99999 >big$n; done; seq 99999 | tr 7 8 >big0; diff <(sumgate dupes . | cut -c67- | sort) <(jdupes -rq . | cut -c3- | sort)',
+      { stdout: '', needs: ['jdupes'] },
+    ],
+  ],
+  'cp a c',
+);
+
+const MD5 = digest('alpha\n', 'md5');
+
+examples(
+  'stamp',
+  [
+    [
+      'before the last extension',
+      'sumgate stamp -a md5 x.tar.gz a; ls',
+      { stdout: `a -> a.${MD5}\nx.tar.gz -> x.tar.${MD5}.gz\na.${MD5}\nx.tar.${MD5}.gz\n` },
+    ],
+    ['an earlier stamp is replaced', 'rm x*; mv a a.$B.js; sumgate stamp . >&2; ls', { stdout: `a.${A}.js\n` }],
+    [
+      'hidden things and links are skipped',
+      'rm x*; mkdir .d; mv a .d; touch .h; ln -s .d/a l; sumgate stamp .',
+      { code: 1, stdout: '', stderr: 'no file was found' },
+    ],
+    ['a dry run', 'sumgate stamp --dry-run a; ls a', { stdout: `a -> a.${A}\na\n` }],
+    [
+      'it never overwrites',
+      'echo mine >a.$A; sumgate stamp a; c=$?; cat a a.$A; exit $c',
+      { code: 1, stdout: 'alpha\nmine\n', stderr: 'File exists' },
+    ],
+    [
+      '--check',
+      'mv x* x.$A.gz; cp a y.$B.gz; sumgate stamp --check .',
+      { code: 1, stdout: /^a: FAILED not in manifest\nx\.\w+\.gz: OK\ny\.\w+\.gz: FAILED\n$/ },
+    ],
+    ['--check of nothing', 'mkdir d; sumgate stamp --check d', { code: 1 }],
+  ],
+  'rm b; cp a x.tar.gz',
+);

@@ -1,0 +1,109 @@
+// Seeded mutations of our own fixtures: only typed errors, no hang, and never a pass for changed content.
+// GNU's options and grammar are also drawn against the real programs, in gnu/differential.test.ts.
+
+import { readdirSync, readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import { parseManifest, SumgateError, verify } from '../src/index.js';
+import { parseKey } from '../src/signature/key.js';
+import { A, digest } from './support/examples.mjs';
+import { streamOf } from './support/library.mjs';
+import { Sandbox, seeded, TOP } from './support/shell.mjs';
+
+const fixture = (name) => readFileSync(`${TOP}fixtures/${name}`);
+const PIECES = [...' \t\r\n\0\\*()=:,#;-"{}[]0aF/\xff', '\xef\xbb\xbf', '\xff\xfe', 'SHA256', '-----', '%%%% '];
+
+/** Up to four edits, each of which replaces a run by a loaded piece, any byte, or another run of the same text. */
+function mutated(original) {
+  const place = fc.nat(original.length);
+  const insert = fc.oneof(
+    fc.constantFrom('', ...PIECES).map((text) => Buffer.from(text, 'latin1')),
+    fc.uint8Array({ maxLength: 1 }),
+    fc.tuple(place, fc.nat(100)).map(([at, length]) => original.subarray(at, at + length)),
+  );
+  const edit = fc.tuple(place, fc.oneof(fc.nat(1), fc.nat(100)), insert);
+  const apply = (bytes, [at, cut, piece]) => Buffer.concat([bytes.subarray(0, at), piece, bytes.subarray(at + cut)]);
+  return fc.array(edit, { minLength: 1, maxLength: 4 }).map((edits) => edits.reduce(apply, original));
+}
+
+function unlessRefused(code, work) {
+  return work().catch((error) => {
+    expect(error).toBeInstanceOf(SumgateError);
+    expect(error.code).toBe(code);
+  });
+}
+
+// The sample with other content of the same size in one file.
+const tampered = new Sandbox({
+  'app.js': fixture('sample/app.js'),
+  'docs/read me.txt': fixture('sample/docs/read me.txt').reverse(),
+  'index.html': fixture('sample/index.html'),
+});
+afterAll(() => tampered.remove());
+
+test('a damaged manifest never passes a changed tree', () => {
+  const forms = readdirSync(`${TOP}fixtures/forms`).map((form) => mutated(fixture(`forms/${form}`)));
+  const fails = async (bytes) => {
+    const { exitCode } = await verify(streamOf(bytes), { root: tampered.folder, exact: true, hints: false });
+    expect([1, 3]).toContain(exitCode);
+  };
+  return fc.assert(fc.asyncProperty(fc.oneof(...forms), fails), seeded(2500));
+});
+
+test.each([
+  ['minisign.pub', 'SHA256SUMS.minisig'],
+  ['signify.pub', 'SHA256SUMS.signify'],
+  ['allowed_signers', 'SHA256SUMS.ssh'],
+])('a damaged %s or its signature never vouches for another text', async (keyName, signatureName) => {
+  const [key, signature] = [fixture(`signed/${keyName}`), fixture(`signed/${signatureName}`)];
+  const manifest = fixture('sample/SHA256SUMS');
+  expect((await parseKey(key).open(manifest, signature)).text).toEqual(manifest);
+  const maybe = (bytes) => fc.oneof(fc.constant(bytes), mutated(bytes));
+  const refuses = async (...files) => {
+    const opened = await unlessRefused('SIGNATURE', async () => parseKey(files[0]).open(files[1], files[2]));
+    if (opened) expect(opened.text).toEqual(manifest);
+  };
+  await fc.assert(fc.asyncProperty(maybe(key), maybe(manifest), maybe(signature), refuses), seeded(1500));
+});
+
+test('a damaged --expect never passes other content', () => {
+  const pasted = [
+    A,
+    `sha256:${A}`,
+    `sha384-${digest('alpha\n', 'sha384', 'base64')}`,
+    digest('alpha\n', 'md5', 'base64'),
+  ];
+  const fails = async (bytes) => {
+    const verdict = await unlessRefused('USAGE', () =>
+      verify([], { file: streamOf('beta\n'), expect: bytes.toString() }),
+    );
+    expect(verdict?.exitCode ?? 1).toBe(1);
+  };
+  return fc.assert(
+    fc.asyncProperty(fc.oneof(...pasted.map((text) => mutated(Buffer.from(text)))), fails),
+    seeded(2000),
+  );
+});
+
+// A pattern that is quadratic in a line of this length runs for minutes, and the test is then cut off.
+const STARTS = [
+  '',
+  `${A} `,
+  'SHA256 (',
+  `SHA256 (a) = ${A}`,
+  'a: ',
+  'Hash : ',
+  'MD5 hash of ',
+  '%%%% size,',
+  '#',
+  'x ssh-ed25519 ',
+];
+const FILLS = [' ', '\t', 'a', '0', 'aa ', '(', ') =', ':', ': ', '\\', '-', ',', '"', '*', '=', './', '\r'];
+
+test.each(STARTS)('a line of a million characters after %j is read in one pass', async (start) => {
+  for (const fill of FILLS) {
+    const text = `${A}  a\n${start}${fill.repeat(1e6 / fill.length)}!\n`;
+    expect(parseManifest(text).entries[0].name).toBe('a');
+    await unlessRefused('SIGNATURE', async () => parseKey(Buffer.from(text.slice(68))));
+  }
+});
