@@ -25,7 +25,7 @@ function readWhenReady(fd: number, buffer: Buffer): Promise<number> {
   });
 }
 
-/** What is left to read on a descriptor, from wherever it stands. Each chunk is the caller's to keep. */
+/** @internal What is left to read on a descriptor, from wherever it stands. Each chunk is the caller's to keep. */
 export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
   const regular = fstatSync(fd).isFile();
   const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
@@ -65,7 +65,7 @@ export async function* readSource(source: Source): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** All the bytes of a source, or nothing as soon as they pass `limit`. */
+/** @internal All the bytes of a source, or nothing as soon as they pass `limit`. */
 export async function readWhole(source: Source, limit: number, signal?: AbortSignal): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
@@ -77,7 +77,7 @@ export async function readWhole(source: Source, limit: number, signal?: AbortSig
   return Buffer.concat(chunks);
 }
 
-/** The first bytes of a regular file, for a guess at what it is. Empty where they cannot be had. */
+/** @internal The first bytes of a regular file, for a guess at what it is. Empty where they cannot be had. */
 export function readStart(path: Name, length: number): Buffer {
   const buffer = Buffer.alloc(length);
   const fd = statOf(path)?.isFile() ? attempt(() => openSync(fsPath(path), 'r')) : undefined;

@@ -66,7 +66,7 @@ export function* manifestRecords(entries: Iterable<Entry>, options: FormatOption
   else for (const entry of entries) yield options.format === 'sfv' ? sfvLine(entry) : checksumLine(entry, options);
 }
 
-/** The same as bytes, in pieces that are worth a write. */
+/** @internal The same as bytes, in pieces that are worth a write. */
 export function* manifestChunks(entries: Iterable<Entry>, options: FormatOptions): Generator<Buffer> {
   let text = '';
   for (const record of manifestRecords(entries, options)) {

@@ -11,6 +11,7 @@ const HIGH_BYTES =
 /** Below the surrogates, JavaScript's string order is UTF-8's byte order. */
 const OUT_OF_ORDER = /[\ud800-\uffff]/;
 
+/** @internal */
 export function nameFromBytes(bytes: Buffer): Name {
   const text = bytes.toString();
   if (!text.includes('\ufffd')) return text;
@@ -21,14 +22,14 @@ export function nameFromBytes(bytes: Buffer): Name {
     );
 }
 
-/** The bytes of a name, or of any text that holds names. */
+/** @internal The bytes of a name, or of any text that holds names. */
 export function nameBytes(text: string): Buffer {
   if (text.isWellFormed()) return Buffer.from(text);
   const parts = text.split(/([\udc80-\udcff])/u);
   return Buffer.concat(parts.map((part, at) => (at % 2 ? Buffer.of(part.charCodeAt(0) - 0xdc00) : Buffer.from(part))));
 }
 
-/** What `node:fs` must be given to reach the file with these very bytes. */
+/** @internal What `node:fs` must be given to reach the file with these very bytes. */
 export function fsPath(path: Name): string | Buffer {
   return path.isWellFormed() ? path : nameBytes(path);
 }
