@@ -1,6 +1,6 @@
 /** Writes the MD5 kernel as WebAssembly text, from RFC 1321. It runs at build time only. */
 
-import { CONSTANTS, LANES, PAGES, POINTERS, SINK, STATE, WORDS } from './md5-layout.js';
+import { CONSTANTS, LANES, PAGES, POINTERS, RUNNING, STATE, WORDS } from './md5-layout.js';
 
 const SHIFTS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 
@@ -95,40 +95,48 @@ function transpose(group: number, quarter: number): string[] {
   ];
 }
 
-/** One of the 64 steps. B is the value computed last, so each formula takes it in as late as it can. */
-function step(math: Arithmetic, group: number, number: number): string[] {
-  const [a, b, c, d] = range(4).map((word) => `s${group}_${(word + 64 - number) % 4}`) as [
-    string,
-    string,
-    string,
-    string,
-  ];
+/** One of a group's four words of state: its local, and its place in a table of rows. */
+function stateWord(math: Arithmetic, group: number, word: number): { local: string; at(rows: number): string } {
+  return {
+    local: `s${group}_${word}`,
+    at: (rows) => `(i32.const ${rows + (word * LANES + group * math.lanes) * 4})`,
+  };
+}
+
+/**
+ * One of the 64 steps. B is the value computed last, so each formula takes it in as late as it can.
+ * Only the `kept` newest words stay in registers. The older ones are read back from memory.
+ */
+function step(math: Arithmetic, group: number, number: number, kept: number): string[] {
+  const word = (index: number): ReturnType<typeof stateWord> => stateWord(math, group, (index + 64 - number) % 4);
+  const [b, c, d, a] = [1, 2, 3, 0].map((index, age) =>
+    age < kept ? get(word(index).local) : `(${math.type}.load ${word(index).at(RUNNING)})`,
+  ) as [string, string, string, string];
   const op = (name: string, x: string, y: string): string => `(${math.type}.${name} ${x} ${y})`;
   const terms = [
-    [op('xor', op('and', op('xor', get(c), get(d)), get(b)), get(d))],
+    [op('xor', op('and', op('xor', c, d), b), d)],
     // The two halves of G share no bit, so they can be added one by one.
-    [op('and', math.not(get(d)), get(c)), op('and', get(d), get(b))],
-    [op('xor', op('xor', get(c), get(d)), get(b))],
-    [op('xor', op('or', math.not(get(d)), get(b)), get(c))],
+    [op('and', math.not(d), c), op('and', d, b)],
+    [op('xor', op('xor', c, d), b)],
+    [op('xor', op('or', math.not(d), b), c)],
   ][number >> 4] as string[];
-  const sum = terms.reduce((total, term) => math.add(total, term), math.add(get(a), math.addend(group, number)));
+  const sum = terms.reduce((total, term) => math.add(total, term), math.add(a, math.addend(group, number)));
+  const { local, at } = word(0);
   return [
-    set(a, sum),
-    set(a, math.add(math.rotate(a, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), get(b))),
-    // Nobody reads this. Without a store to pin each step, V8 does all the loads first and then one group at a time.
-    `(${math.type}.store (i32.const ${SINK}) ${get(a)})`,
+    set(local, sum),
+    set(local, math.add(math.rotate(local, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), b)),
+    // Needed even if nobody reads it: without a store to pin each step, V8 does one group at a time.
+    `(${math.type}.store ${at(RUNNING)} ${get(local)})`,
   ];
 }
 
 /** `hashN(bytes)` advances the first N lanes by `bytes`, a positive multiple of 64. */
 function kernel(math: Arithmetic, groups: number): string {
   const { type } = math;
-  const state = range(groups).flatMap((group) =>
-    range(4).map((word) => ({
-      local: `s${group}_${word}`,
-      address: `(i32.const ${STATE + (word * LANES + group * math.lanes) * 4})`,
-    })),
-  );
+  // The state of four groups would take all of x64's sixteen vector registers.
+  const kept = groups < 4 ? 4 : 2;
+  const state = range(groups).flatMap((group) => range(4).map((word) => stateWord(math, group, word)));
+  const load = (address: string): string => `(${type}.load ${address})`;
   return [
     `(func (export "hash${groups * math.lanes}") (param $bytes i32)`,
     ...['at', 'block0', 'block1', 'block2', 'block3'].map((local) => `(local $${local} i32)`),
@@ -136,11 +144,16 @@ function kernel(math: Arithmetic, groups: number): string {
     ...state.map(({ local }) => `(local $${local} ${type})`),
     '(loop $next',
     ...range(groups).flatMap((group) => math.prepare(group)),
-    ...state.map(({ local, address }) => set(local, `(${type}.load ${address})`)),
+    ...state.map(({ local, at }) =>
+      kept < 4
+        ? `(${type}.store ${at(RUNNING)} (local.tee $${local} ${load(at(STATE))}))`
+        : set(local, load(at(STATE))),
+    ),
     // The groups take turns, so the processor always has a step that waits for no other.
-    ...range(64).flatMap((number) => range(groups).flatMap((group) => step(math, group, number))),
+    ...range(64).flatMap((number) => range(groups).flatMap((group) => step(math, group, number, kept))),
     ...state.map(
-      ({ local, address }) => `(${type}.store ${address} ${math.add(get(local), `(${type}.load ${address})`)})`,
+      ({ local, at }) =>
+        `(${type}.store ${at(STATE)} ${math.add(kept < 4 ? load(at(RUNNING)) : get(local), load(at(STATE)))})`,
     ),
     `(br_if $next (i32.lt_u (local.tee $at (i32.add ${get('at')} (i32.const 64))) ${get('bytes')}))))`,
   ].join('\n');

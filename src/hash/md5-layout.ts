@@ -1,7 +1,7 @@
 /** The memory map that the MD5 kernel's generator and its caller share. Addresses are in bytes. */
 
-/** Files hashed at once: three groups, each in the four lanes of a vector. A fourth would not fit in x64's registers. */
-export const LANES = 12;
+/** Files hashed at once: four groups, each in the four lanes of a vector. */
+export const LANES = 16;
 
 /** Four rows (MD5's A, B, C and D) of one word for each lane. */
 export const STATE = 0;
@@ -15,8 +15,8 @@ export const CONSTANTS = POINTERS + LANES * 4;
 /** The current block's sixteen words, transposed, for each group. */
 export const WORDS = CONSTANTS + 64 * 16;
 
-/** Written and never read: see the generator. */
-export const SINK = WORDS + LANES * 64;
+/** The four rows again, as they stand in mid-block. */
+export const RUNNING = WORDS + LANES * 64;
 
 /** The lanes' read buffers. */
 export const BUFFERS = 4096;

@@ -139,7 +139,7 @@ export class Runner {
 
   /**
    * This thread's fair share of the files, so that the first thread to start does not take them all.
-   * A share that needs several rounds is spread evenly: 16 files go as 8 and 8, not as 12 and 4.
+   * A share that needs several rounds is spread evenly: 20 files go as 10 and 10, not as 16 and 4.
    */
   #laneQuota(lanes: Md5Lanes<Claim>): number {
     const { threads, files } = this.#share();

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Md5Lanes } from '../../src/hash/md5-lanes.js';
-import { BUFFER_BYTES } from '../../src/hash/md5-layout.js';
+import { BUFFER_BYTES, LANES } from '../../src/hash/md5-layout.js';
 import { OpenFile } from '../../src/hash/open-file.js';
 import { noise } from '../support/library.mjs';
 import { inSandbox, seeded } from '../support/shell.mjs';
@@ -31,7 +31,7 @@ function expectDigests(lengths, width) {
   });
 }
 
-test.each([1, 2, 3, 4, 5, 8, 9, 12])('every length from 0 to 300, on %i lanes', (width) =>
+test.each([1, 2, 3, 4, 5, 8, 9, 12, 13, 16])('every length from 0 to 300, on %i lanes', (width) =>
   expectDigests([...Array(301).keys()], width),
 );
 
@@ -39,14 +39,14 @@ test('the lengths around each buffer edge', () => {
   const around = [-65, -64, -63, -10, -9, -8, -1, 0, 1, 55, 56, 63, 64, 65];
   return expectDigests(
     [1, 2, 3].flatMap((buffers) => around.map((offset) => buffers * BUFFER_BYTES + offset)),
-    12,
+    LANES,
   );
 });
 
 test('random mixes of sizes', () => {
   const length = fc.oneof(fc.nat(200), fc.nat(5 * BUFFER_BYTES));
   const mix = fc.array(length, { minLength: 1, maxLength: 40, size: 'max' });
-  return fc.assert(fc.asyncProperty(mix, fc.integer({ min: 1, max: 12 }), expectDigests), seeded(25));
+  return fc.assert(fc.asyncProperty(mix, fc.integer({ min: 1, max: LANES }), expectDigests), seeded(25));
 });
 
 test('a file that fails in mid-read fails alone', () => {
@@ -63,7 +63,7 @@ test('a file that fails in mid-read fails alone', () => {
     };
     const outcomes = throughLanes(
       contents.map((_, at) => () => open(at)),
-      12,
+      LANES,
     );
     expect(outcomes.map(({ digests, code }) => digests?.[0] ?? code)).toEqual(contents.map(md5).with(5, 'EIO'));
   });
@@ -99,7 +99,7 @@ test('the length counter past 512 MiB and 4 GiB', () => {
           () =>
             zeros(size),
       ),
-      12,
+      LANES,
     ),
   ).toEqual(known.map(([, digest]) => digest));
 });
