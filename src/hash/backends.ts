@@ -2,6 +2,7 @@ import type { Hash } from 'node:crypto';
 import type { IHasher } from 'hash-wasm';
 import { SumgateError } from '../model/error.js';
 import { load } from '../model/load.js';
+import { attempt } from '../model/system-error.js';
 import type { Sum } from './task.js';
 
 /** Hashes one input at a time. `digest` returns lower-case hex; `reset` comes before each input. */
@@ -45,10 +46,17 @@ const WASM: Partial<Record<Sum, WasmRow>> = {
   crc32c: ['crc32', 'createCRC32', 0x82f63b78],
 };
 
+/** The package's own loader asks for a process report to tell glibc from musl, which costs each thread several milliseconds. */
+function loadBlake(): typeof import('@napi-rs/blake-hash') {
+  return (
+    attempt(() => load(`@napi-rs/blake-hash-${process.platform}-${process.arch}-gnu`)) ?? load('@napi-rs/blake-hash')
+  );
+}
+
 /** The optional packages. Their XXH128 cannot take a file in pieces, so hash-wasm does that one. */
 async function native(algorithm: Sum): Promise<Hasher | undefined> {
   if (algorithm === 'blake3') {
-    const state = new (load<typeof import('@napi-rs/blake-hash')>('@napi-rs/blake-hash').Blake3Hasher)();
+    const state = new (loadBlake().Blake3Hasher)();
     return {
       reset: () => state.reset(),
       update: (bytes) => state.update(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)),
