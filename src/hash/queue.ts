@@ -1,3 +1,4 @@
+import { objectList } from '../model/list.js';
 import type { Name } from '../model/name.js';
 import type { Sum, Task } from './task.js';
 
@@ -40,7 +41,7 @@ export function packBatch(
 ): Batch {
   const order = new Int32Array(tasks.length);
   const bytes = sizes?.reduce((total, size) => total + size, 0) ?? Number.POSITIVE_INFINITY;
-  const lists: (readonly Sum[])[] = [];
+  const lists = objectList<readonly Sum[]>();
   const listOf = new Int32Array(tasks.length);
   const paths = tasks.map(({ path, algorithms }, index) => {
     order[index] = index;

@@ -1,3 +1,4 @@
+import { objectList } from '../model/list.js';
 import { now } from '../model/pace.js';
 import { SKEW } from '../model/skew.js';
 import { type Hasher, loadHasher } from './backends.js';
@@ -21,7 +22,7 @@ export interface Harvest {
 }
 
 function emptyHarvest(): Harvest {
-  return { batches: [], indexes: [], outcomes: [], bytes: 0 };
+  return { batches: [], indexes: [], outcomes: objectList(), bytes: 0 };
 }
 
 /** How the work is divided: over this many threads, each of which may hold this many files open. */

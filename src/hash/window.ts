@@ -1,3 +1,4 @@
+import { objectList } from '../model/list.js';
 import type { Batch } from './queue.js';
 import type { Done, Outcome, Task } from './task.js';
 
@@ -34,9 +35,9 @@ export class Window<T extends Task> {
 
   /** The next tasks whose outcomes are in, from one batch at most. */
   take(): Done<T>[] {
-    const slot = this.#slots[0];
-    const done: Done<T>[] = [];
-    if (!slot) return done;
+    const done = objectList<Done<T>>();
+    if (this.#slots.length === 0) return done;
+    const slot = this.#slots[0] as Slot<T>;
     const { tasks, outcomes } = slot;
     while (slot.taken < tasks.length && outcomes[slot.taken]) {
       done.push({ task: tasks[slot.taken] as T, outcome: outcomes[slot.taken++] as Outcome });

@@ -40,10 +40,12 @@ export class Records {
     const end = terminator === undefined ? 0 : last ? bytes.length : bytes.lastIndexOf(terminator) + 1;
     this.#held = Buffer.from(bytes.subarray(end));
     if (terminator === undefined || end === 0) return [];
-    const records = nameFromBytes(bytes.subarray(0, end)).split(String.fromCharCode(terminator));
+    const text = nameFromBytes(bytes.subarray(0, end));
+    const records = text.split(String.fromCharCode(terminator));
     if (records.at(-1) === '') records.pop();
     this.#count += records.length;
-    return terminator === LF ? records.map((text) => (text.endsWith('\r') ? text.slice(0, -1) : text)) : records;
+    if (terminator !== LF || !text.includes('\r')) return records;
+    return records.map((record) => (record.endsWith('\r') ? record.slice(0, -1) : record));
   }
 
   /** Only the first record can be too long: it alone reaches back before this chunk. */

@@ -6,6 +6,7 @@ import type { Done, Hashed, Outcome, Task } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
 import type { Entry } from '../model/entry.js';
 import { type Note, note, type Problem, problem } from '../model/finding.js';
+import { objectList } from '../model/list.js';
 import type { Name } from '../model/name.js';
 import { codeText } from '../model/system-error.js';
 import { shown } from '../model/text.js';
@@ -53,7 +54,7 @@ interface ScanTask extends Task {
 }
 
 function eventsOf(batch: readonly Done<ScanTask>[], strict: boolean | undefined): ScanEvent[] {
-  const events: ScanEvent[] = [];
+  const events = objectList<ScanEvent>();
   for (const { task, outcome } of batch) {
     const { found, path, algorithms } = task;
     if (found.kind !== 'file') events.push(remarkOn(found, strict));

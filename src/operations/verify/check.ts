@@ -68,12 +68,12 @@ export function judge(check: Check, outcome: Outcome): Finding {
     };
   }
   const { size } = outcome;
-  const digests = entries.map(({ algorithm, digest }) => ({
-    algorithm,
-    expected: digest,
-    actual: outcome.digests[algorithms.indexOf(algorithm)],
-  }));
-  const matches = digests.length > 0 && digests.every(({ expected, actual }) => expected === actual);
+  let matches = entries.length > 0;
+  const digests = entries.map(({ algorithm, digest: expected }) => {
+    const actual = outcome.digests[algorithms.indexOf(algorithm)];
+    matches &&= actual === expected;
+    return { algorithm, expected, actual };
+  });
   const finding: Finding = { kind: matches ? 'ok' : 'changed', name, path, digests, size, manifest, line };
   const otherSize = entries.find((entry) => entry.size !== undefined && entry.size !== size)?.size;
   if (otherSize !== undefined) return { ...finding, kind: 'changed', reason: `it has ${size} bytes, not ${otherSize}` };

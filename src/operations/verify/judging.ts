@@ -1,5 +1,6 @@
 import type { Done, Outcome } from '../../hash/task.js';
 import type { Finding, VerifyEvent } from '../../model/finding.js';
+import { objectList } from '../../model/list.js';
 import { engineOf } from '../run.js';
 import { type Check, judge, type Step } from './check.js';
 import type { VerifyOptions } from './options.js';
@@ -36,7 +37,7 @@ export class Judging {
 
   /** Adds to `doubtful` the findings that may deserve a hint. */
   #events(batch: readonly Done<Step>[], doubtful: Judged[]): VerifyEvent[] {
-    const events: VerifyEvent[] = [];
+    const events = objectList<VerifyEvent>();
     for (const { task, outcome } of batch) {
       if (task.kind === 'passenger') {
         events.push(task.event);

@@ -4,6 +4,7 @@ import { statOf } from '../../files/paths.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import type { EntryLine } from '../../model/entry.js';
 import { note, type Problem, problem } from '../../model/finding.js';
+import { objectList } from '../../model/list.js';
 import { joinName, leavesRoot, type Name, plainName } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
@@ -46,7 +47,7 @@ function startCheck(manifest: Located, listed: Name, { options, severalRoots }: 
 
 export async function* listedSteps(manifest: Located, listing: Listing): AsyncGenerator<Step[]> {
   const ledger = new Ledger(manifest);
-  let steps: Step[] = [];
+  const steps = objectList<Step>();
   /** Consecutive entries for one name are one file, so the last check stays open until another name comes. */
   let open: { plain: Name; check: Check } | undefined;
   let nameless = false;
@@ -78,8 +79,7 @@ export async function* listedSteps(manifest: Located, listing: Listing): AsyncGe
 
   for await (const lines of listing.reader.read(manifest)) {
     lines.forEach(read);
-    yield steps;
-    steps = [];
+    yield steps.splice(0);
   }
   close();
   listing.reader.incomplete ||= nameless;
