@@ -75,11 +75,13 @@ function saveBytecode() {
     });
   mkdirSync('dist/sample/files', { recursive: true });
   writeFileSync('dist/sample/files/a', 'a');
-  const manifest = run('cli/write', ['create', 'dist/sample/files']);
+  const manifest = run('cli/create', ['create', 'dist/sample/files']);
   writeFileSync('dist/sample/SHA256SUMS', manifest);
-  run('cli/check', ['verify', '--root', '.', 'dist/sample/SHA256SUMS']);
+  run('cli/verify', ['verify', '--root', '.', 'dist/sample/SHA256SUMS']);
   run('gnu/write', ['sha256sum', 'dist/sample/files/a']);
   run('gnu/check', ['sha256sum', '-c', 'dist/sample/SHA256SUMS']);
+  for (const copy of ['b', 'c']) writeFileSync(`dist/sample/files/${copy}`, Buffer.alloc(2 ** 19));
+  run('cli/dupes', ['dupes', 'dist/sample']);
   rmSync('dist/sample', { recursive: true });
 }
 

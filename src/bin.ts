@@ -8,14 +8,12 @@ async function main(): Promise<number> {
   const words = commandWords();
   const link = /([^/\\]*)$/.exec(process.argv[1] ?? '')?.[1] ?? '';
   const program = GNU_PROGRAMS.find((name) => name === link) ?? GNU_PROGRAMS.find((name) => name === words[0]);
-  if (!program)
-    return loadFrontEnd<typeof import('./cli/main.js')>('cli', words[0] === 'verify' ? 'check' : 'write').runNative(
-      words,
-    );
-  return loadFrontEnd<typeof import('./gnu/main.js')>('gnu', words.includes('-c') ? 'check' : 'write').runGnu(
-    program,
-    words.slice(program === link ? 0 : 1),
-  );
+  if (program) {
+    const { runGnu } = loadFrontEnd<typeof import('./gnu/main.js')>('gnu', words.includes('-c') ? 'check' : 'write');
+    return runGnu(program, words.slice(program === link ? 0 : 1));
+  }
+  const job = words[0] === 'verify' || words[0] === 'dupes' ? words[0] : 'create';
+  return loadFrontEnd<typeof import('./cli/main.js')>('cli', job).runNative(words);
 }
 
 // If the event loop ever ran dry before `main` had an answer, Node would exit 0, and that would be a false pass.

@@ -58,18 +58,21 @@ function readFully(fd: number, buffer: Buffer): Buffer {
   return buffer.subarray(0, length);
 }
 
+/** Every comparison shares these, since none needs their content across an `await`. */
+let buffers: Buffer[] | undefined;
+
 export async function sameBytes(a: Name, b: Name, pace: Pace): Promise<boolean> {
-  const files: { fd: number; buffer: Buffer }[] = [];
+  buffers ??= [a, b].map(() => Buffer.allocUnsafe(SKEW + CHUNK_BYTES).subarray(SKEW));
+  const fds: number[] = [];
   try {
-    for (const path of [a, b])
-      files.push({ fd: openSync(fsPath(path), 'r'), buffer: Buffer.allocUnsafe(SKEW + CHUNK_BYTES).subarray(SKEW) });
+    for (const path of [a, b]) fds.push(openSync(fsPath(path), 'r'));
     for (;;) {
-      const [left, right] = files.map(({ fd, buffer }) => readFully(fd, buffer)) as [Buffer, Buffer];
       if (pace.due) await pace.rest();
-      if (!left.equals(right)) return false;
+      const left = readFully(fds[0] as number, buffers[0] as Buffer);
+      if (!left.equals(readFully(fds[1] as number, buffers[1] as Buffer))) return false;
       if (left.length < CHUNK_BYTES) return true;
     }
   } finally {
-    for (const { fd } of files) closeSync(fd);
+    for (const fd of fds) closeSync(fd);
   }
 }

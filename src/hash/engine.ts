@@ -7,7 +7,7 @@ import { sizeOf } from './open-file.js';
 import { Pool } from './pool.js';
 import { packBatch } from './queue.js';
 import { type Harvest, Runner, type Share } from './runner.js';
-import type { Done, HashAll, Outcome, RunOptions, Task } from './task.js';
+import type { Done, EngineOptions, HashAll, Outcome, Task } from './task.js';
 import { Window } from './window.js';
 
 /** Tasks under way at most. A long run with a progress callback looks further ahead, to learn its totals. */
@@ -32,12 +32,10 @@ const BYTES_PER_MS = 1e6;
 /** The first slice is short, so that workers start soon where they are needed. */
 const FIRST_SLICE_MS = 1;
 
-type Options = RunOptions & { largestFirst?: boolean };
-
 /** One run: pulls tasks, hashes on this thread in slices, and starts workers when the work ahead repays them. */
 class Engine<T extends Task> {
   readonly #source: AsyncIterator<readonly T[]>;
-  readonly #options: Options;
+  readonly #options: EngineOptions;
   readonly #window = new Window<T>();
   readonly #runner = new Runner(() => this.#share);
   readonly #meter: Meter | undefined;
@@ -57,7 +55,7 @@ class Engine<T extends Task> {
   #workedFiles = 0;
   #wake = (): void => {};
 
-  constructor(tasks: AsyncIterable<readonly T[]>, options: Options) {
+  constructor(tasks: AsyncIterable<readonly T[]>, options: EngineOptions) {
     this.#source = tasks[Symbol.asyncIterator]();
     this.#options = options;
     this.#meter = options.onProgress && new Meter(options.onProgress);
@@ -116,6 +114,7 @@ class Engine<T extends Task> {
       while (this.#input === 'pulling') {
         const next = await this.#source.next();
         if (next.done || this.#input !== 'pulling') break;
+        this.#startWorkers(Number.POSITIVE_INFINITY, (this.#options.bytesInSight?.() ?? 0) / BYTES_PER_MS);
         for (let at = 0; at < next.value.length; at += BATCH) await this.#add(next.value.slice(at, at + BATCH));
         this.#wake();
         if (this.#input === 'pulling' && !this.#hasRoom()) {

@@ -53,8 +53,15 @@ export interface Done<T> {
   outcome: Outcome;
 }
 
+export interface EngineOptions extends RunOptions {
+  /** Start large files before small ones, where the sizes are known. */
+  largestFirst?: boolean;
+  /** Bytes that the source has seen and may ask for, so that workers can be ready by then. */
+  bytesInSight?: () => number;
+}
+
 /** The engine's type, and the one seam through which tests inject faults. */
 export type HashAll = <T extends Task>(
   tasks: AsyncIterable<readonly T[]>,
-  options: RunOptions & { largestFirst?: boolean },
+  options: EngineOptions,
 ) => AsyncIterable<Done<T>[]>;

@@ -5,7 +5,7 @@ import { dirname } from 'node:path/posix';
 import { isDeepStrictEqual } from 'node:util';
 import type { WalkOptions } from '../files/globs.js';
 import { identity, realPath } from '../files/paths.js';
-import { walk } from '../files/walk.js';
+import { type Place, walk } from '../files/walk.js';
 import { type Note, note, type Problem } from '../model/finding.js';
 import { fsPath, joinName, type Name } from '../model/name.js';
 import { Pace } from '../model/pace.js';
@@ -13,7 +13,7 @@ import { sortByName } from '../model/sort.js';
 import { attempt, systemText } from '../model/system-error.js';
 import { shown } from '../model/text.js';
 import { placesOf } from './create/places.js';
-import type { Operation, OperationOptions } from './run.js';
+import type { OperationOptions } from './run.js';
 import { fileProblem } from './scan.js';
 
 /** What is known of a file without reading it. Not its change time, which our own linking moves. */
@@ -64,32 +64,46 @@ function firstVisits(): (path: Name) => boolean {
   };
 }
 
-/** The regular files at and below the paths, in name order. No link is followed, and each entry comes once. */
-export async function* survey(
-  paths: readonly Name[],
-  options: WalkOptions & OperationOptions,
-): Operation<Note | Problem, Surveyed[]> {
-  const places = await placesOf(paths, '.', false);
-  const links = new Set(places.filter(({ path }) => attempt(() => lstatSync(fsPath(path)).isSymbolicLink())));
-  yield [...links].map(({ path }) => note(`${shown(path)}: skipped: it is a link`));
-  const isFirst = places.length > 1 ? firstVisits() : () => true;
-  const files: Surveyed[] = [];
-  for await (const batch of walk(
-    places.filter((place) => !links.has(place)),
-    { ...options, skipLinks: true },
-  )) {
-    const problems: Problem[] = [];
-    for (const found of batch) {
-      const { name, path } = found;
-      try {
-        const state = found.kind === 'file' && isFirst(path) ? stateOf(path) : undefined;
-        if (state) files.push({ name, path, state });
-        if (found.kind === 'failed') problems.push(fileProblem(path, found.reason));
-      } catch (error) {
-        problems.push(fileProblem(path, systemText(error)));
-      }
-    }
-    yield problems;
+/** The regular files at and below some paths. No link is followed, and each entry comes once. */
+export class Survey {
+  /** What was skipped, or could not be examined. */
+  readonly remarks: (Note | Problem)[] = [];
+  readonly #files: Surveyed[] = [];
+  readonly #options: WalkOptions & OperationOptions;
+
+  constructor(options: WalkOptions & OperationOptions) {
+    this.#options = options;
   }
-  return sortByName(files, new Pace(options.signal));
+
+  /** Yields the files as they are found. */
+  async *walk(paths: readonly Name[]): AsyncGenerator<Surveyed[]> {
+    const places = (await placesOf(paths, '.', false)).filter(({ path }) => {
+      const isLink = attempt(() => lstatSync(fsPath(path)).isSymbolicLink());
+      if (isLink) this.remarks.push(note(`${shown(path)}: skipped: it is a link`));
+      return !isLink;
+    });
+    const isFirst = places.length > 1 ? firstVisits() : () => true;
+    for await (const batch of walk(places, { ...this.#options, skipLinks: true })) {
+      const before = this.#files.length;
+      for (const found of batch) {
+        if (found.kind === 'failed') this.remarks.push(fileProblem(found.path, found.reason));
+        else if (found.kind === 'file' && isFirst(found.path)) this.#add(found);
+      }
+      yield this.#files.slice(before);
+    }
+  }
+
+  /** Once the walk has ended. */
+  inNameOrder(): Promise<Surveyed[]> {
+    return sortByName(this.#files, new Pace(this.#options.signal));
+  }
+
+  #add({ name, path }: Place): void {
+    try {
+      const state = stateOf(path);
+      if (state) this.#files.push({ name, path, state });
+    } catch (error) {
+      this.remarks.push(fileProblem(path, systemText(error)));
+    }
+  }
 }

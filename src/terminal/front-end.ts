@@ -6,7 +6,7 @@ import { attempt } from '../model/system-error.js';
  * Loads a front end's bundle with the bytecode that the build saved for that kind of job, since compiling would take longer than
  * a small job does. V8 rejects bytecode that another version or other flags made, and then compiles as usual.
  */
-export function loadFrontEnd<Exports>(folder: 'cli' | 'gnu', job: 'write' | 'check'): Exports {
+export function loadFrontEnd<Exports>(folder: 'cli' | 'gnu', job: string): Exports {
   const filename = `${__dirname}/${folder}/main.js`;
   const source = `(function (module, require, __filename) {${readFileSync(filename, 'utf8')}\n})`;
   const script = new Script(source, {

@@ -4,11 +4,11 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { Pace } from '../../model/pace.js';
-import { endingOf, type Operation, type OperationOptions, passOn } from '../run.js';
+import { endingOf, type Operation, type OperationOptions } from '../run.js';
 import { fileProblem } from '../scan.js';
-import { type Surveyed, survey } from '../survey.js';
+import { Survey, type Surveyed } from '../survey.js';
 import { type Linking, linkCopy } from './link.js';
-import { distinct, groupBy, hashSuspects } from './suspects.js';
+import { hashSuspects } from './suspects.js';
 
 export interface DupesOptions extends WalkOptions, OperationOptions {
   algorithm: Algorithm;
@@ -30,32 +30,34 @@ export interface Group {
 
 export type DupesEvent = Group | Note | Problem;
 
-async function eventsFor(
-  key: string,
-  files: Surveyed[],
-  copies: number,
-  linking: Linking | undefined,
-): Promise<DupesEvent[]> {
-  const original = files[0] as Surveyed;
-  const { size } = original.state;
-  const digest = key.slice(key.indexOf(' ') + 1);
-  const names = files.map(({ name }) => name);
-  const group: Group = {
-    kind: 'group',
-    digest,
-    size,
-    names,
-    reclaimable: size * copies,
-    linked: [],
-  };
-  const events: DupesEvent[] = [group];
-  for (const copy of files) {
-    if (!linking || copy.state.id === original.state.id) continue;
+/** The groups in the order of their first files, each with its files. */
+function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Generator<[Group, Surveyed[]]> {
+  const byDigest = new Map<string, Surveyed[]>();
+  for (const file of files) {
+    const key = digests.get(file.state.id);
+    if (key !== undefined && !byDigest.get(key)?.push(file)) byDigest.set(key, [file]);
+  }
+  for (const [key, twins] of byDigest) {
+    const copies = twins.length < 2 ? 0 : new Set(twins.map(({ state }) => state.id)).size - 1;
+    if (copies === 0) continue;
+    const { size } = (twins[0] as Surveyed).state;
+    const digest = key.slice(key.indexOf(' ') + 1);
+    const names = twins.map(({ name }) => name);
+    yield [{ kind: 'group', digest, size, names, reclaimable: size * copies, linked: [] }, twins];
+  }
+}
+
+/** Notes in the group what has been linked, and returns why the rest has not. */
+async function linkGroup(group: Group, twins: Surveyed[], linking: Linking): Promise<Problem[]> {
+  const original = twins[0] as Surveyed;
+  const problems: Problem[] = [];
+  for (const copy of twins) {
+    if (copy.state.id === original.state.id) continue;
     const reason = await linkCopy(original, copy, linking);
     if (reason === undefined) group.linked.push(copy.name);
-    else events.push(fileProblem(copy.path, `not linked: ${reason}`));
+    else problems.push(fileProblem(copy.path, `not linked: ${reason}`));
   }
-  return events;
+  return problems;
 }
 
 /** Finds groups of identical files, in the order of their first names, and links the copies if asked to. */
@@ -65,19 +67,19 @@ export async function* dupes(paths: readonly Name[], options: DupesOptions): Ope
     for (const event of events) if (event.kind === 'problem') problems.push(event);
     return events;
   };
-  const files = yield* passOn(survey(paths, options), record);
+  const survey = new Survey(options);
+  const hashed = await hashSuspects(survey.walk(paths), options);
+  const files = await survey.inNameOrder();
+  yield record([...survey.remarks, ...hashed.problems]);
   if (files.length + problems.length === 0) yield record([problem('NO_FILES', 'no file was found')]);
-  const digests = yield* passOn(hashSuspects(files, options.algorithm, options), record);
   const pace = new Pace(options.signal);
   const linking = options.link && { kind: options.link, dryRun: Boolean(options.dryRun), pace };
-  const events: DupesEvent[] = [];
-  for (const [key, twins] of groupBy(files, ({ state }) => digests.get(state.id))) {
-    const copies = key === undefined || twins.length < 2 ? 0 : distinct(twins).length - 1;
-    if (copies > 0) events.push(...(await eventsFor(key as string, twins, copies, linking)));
+  const groups: Group[] = [];
+  for (const [group, twins] of groupsOf(files, hashed.digests)) {
     // What has been linked is told at once, in case the run is interrupted.
-    if (linking || pace.due) yield record(events.splice(0));
-    if (pace.due) await pace.rest();
+    if (linking) yield record([group, ...(await linkGroup(group, twins, linking))]);
+    else groups.push(group);
   }
-  yield record(events);
+  yield groups;
   return endingOf(problems);
 }

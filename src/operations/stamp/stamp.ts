@@ -10,7 +10,7 @@ import { codeText, systemText } from '../../model/system-error.js';
 import { shown } from '../../model/text.js';
 import { endingOf, engineOf, type Operation, type OperationOptions, passOn } from '../run.js';
 import { faultOf, fileProblem, isSound } from '../scan.js';
-import { isUnchanged, type Surveyed, survey } from '../survey.js';
+import { isUnchanged, Survey, type Surveyed } from '../survey.js';
 import { addEntry, newCheck, passenger, type Step, unlisted } from '../verify/check.js';
 import { Judging } from '../verify/judging.js';
 import { Tally } from '../verify/tally.js';
@@ -32,7 +32,10 @@ export type StampEvent = Renamed | Note | Problem;
 
 async function* visibleFiles(paths: readonly Name[], options: StampOptions): Operation<Note | Problem, Surveyed[]> {
   const visible = paths.filter((path) => !/^\.(?!\.?$)/.test(basename(path)));
-  return yield* survey(visible, { ...options, skipHidden: true });
+  const survey = new Survey({ ...options, skipHidden: true });
+  for await (const _ of survey.walk(visible));
+  yield survey.remarks;
+  return survey.inNameOrder();
 }
 
 /** Returns the function that renames, or that in a dry run only foresees how that would go. It says why it did not. */
