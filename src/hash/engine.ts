@@ -80,7 +80,7 @@ class Engine<T extends Task> {
         const done = this.#window.take();
         this.#meter?.finished(done);
         if (done.length > 0) yield done;
-        else if (this.#runner.idle) await this.#pool.keepAliveUntil(this.#nextEvent());
+        else if (this.#runner.idle || this.#feedsWorkers()) await this.#pool.keepAliveUntil(this.#nextEvent());
         else await this.#work();
         if (done.length > 0 && pace.due) await pace.rest();
       }
@@ -100,6 +100,16 @@ class Engine<T extends Task> {
     return new Promise((resolve) => {
       this.#wake = resolve;
     });
+  }
+
+  /** A source that works on this thread must not share it with files that a worker could take. */
+  #feedsWorkers(): boolean {
+    return (
+      this.#input === 'pulling' &&
+      this.#pool.size > 0 &&
+      this.#options.bytesInSight !== undefined &&
+      !this.#runner.started
+    );
   }
 
   #hasRoom(): boolean {

@@ -56,7 +56,7 @@ export interface Done<T> {
 export interface EngineOptions extends RunOptions {
   /** Start large files before small ones, where the sizes are known. */
   largestFirst?: boolean;
-  /** Bytes that the source has seen and may ask for, so that workers can be ready by then. */
+  /** For a source with much work of its own: the bytes that it may ask for, so that workers can be ready by then. */
   bytesInSight?: () => number;
 }
 

@@ -16,10 +16,15 @@ import { placesOf } from './create/places.js';
 import type { OperationOptions } from './run.js';
 import { fileProblem } from './scan.js';
 
+/** The same for every name of one file. */
+export type FileId = number | string;
+
+/** On the first device that is met, the inode's number will do as an id, which spares a string for each file. */
+let usualDevice: number | undefined;
+
 /** What is known of a file without reading it. Not its change time, which our own linking moves. */
 interface State {
-  /** The same for every name of one file. */
-  id: string;
+  id: FileId;
   device: number;
   size: number;
   modified: number;
@@ -40,8 +45,13 @@ function stateOf(path: Name): State | undefined {
   const stats = lstatSync(fsPath(path));
   const { dev, ino, size, mtimeMs, mode, uid, gid } = stats;
   if (!stats.isFile()) return undefined;
+  usualDevice ??= dev;
   // Big integers are several times as slow, and few file systems need them.
-  const id = Number.isSafeInteger(dev + ino) ? `${dev}:${ino}` : identity(lstatSync(fsPath(path), { bigint: true }));
+  const id = Number.isSafeInteger(dev + ino)
+    ? dev === usualDevice
+      ? ino
+      : `${dev}:${ino}`
+    : identity(lstatSync(fsPath(path), { bigint: true }));
   return { id, device: dev, size, modified: mtimeMs, mode, uid, gid };
 }
 

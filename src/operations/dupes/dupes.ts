@@ -6,7 +6,7 @@ import type { Name } from '../../model/name.js';
 import { Pace } from '../../model/pace.js';
 import { endingOf, type Operation, type OperationOptions } from '../run.js';
 import { fileProblem } from '../scan.js';
-import { Survey, type Surveyed } from '../survey.js';
+import { type FileId, Survey, type Surveyed } from '../survey.js';
 import { type Linking, linkCopy } from './link.js';
 import { hashSuspects } from './suspects.js';
 
@@ -31,7 +31,7 @@ export interface Group {
 export type DupesEvent = Group | Note | Problem;
 
 /** The groups in the order of their first files, each with its files. */
-function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Generator<[Group, Surveyed[]]> {
+function* groupsOf(files: readonly Surveyed[], digests: Map<FileId, string>): Generator<[Group, Surveyed[]]> {
   const byDigest = new Map<string, Surveyed[]>();
   for (const file of files) {
     const key = digests.get(file.state.id);

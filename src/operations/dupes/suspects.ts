@@ -6,7 +6,7 @@ import type { Problem } from '../../model/finding.js';
 import { Pace } from '../../model/pace.js';
 import { engineOf, type OperationOptions } from '../run.js';
 import { faultOf, fileProblem, isSound } from '../scan.js';
-import type { Surveyed } from '../survey.js';
+import type { FileId, Surveyed } from '../survey.js';
 
 /** From this size on, comparing a file with another is cheaper than hashing it. */
 const WORTH_COMPARING = 256 * 1024;
@@ -28,7 +28,7 @@ class Suspects {
   /** The size of all the files so far. */
   bytes = 0;
   readonly #algorithms: Algorithm[];
-  readonly #ids = new Set<string>();
+  readonly #ids = new Set<FileId>();
   readonly #firsts = new Map<number, { file: Surveyed; queued: boolean }>();
 
   constructor(algorithm: Algorithm) {
@@ -72,10 +72,10 @@ class Suspects {
 export async function hashSuspects(
   batches: AsyncIterable<Surveyed[]>,
   options: OperationOptions & { algorithm: Algorithm },
-): Promise<{ digests: Map<string, string>; problems: Problem[] }> {
+): Promise<{ digests: Map<FileId, string>; problems: Problem[] }> {
   const suspects = new Suspects(options.algorithm);
   const tasks = suspects.tasks(batches, new Pace(options.signal));
-  const digests = new Map<string, string>();
+  const digests = new Map<FileId, string>();
   const problems: Problem[] = [];
   for await (const batch of engineOf(options)(tasks, { ...options, bytesInSight: () => suspects.bytes })) {
     for (const { task, outcome } of batch) {
