@@ -59,8 +59,10 @@ export function* readJson(text: string, reading: Reading): Generator<void> {
 export function* writeJson(entries: Iterable<Entry>): Generator<string> {
   yield `{\n  "format": "${FORMAT}",\n  "schemaVersion": ${VERSION},\n  "files": [`;
   let file: (Pick<Entry, 'name' | 'size'> & { digests: Record<string, string> }) | undefined;
-  const line = ({ name, ...rest }: NonNullable<typeof file>): string =>
-    `\n    ${JSON.stringify({ ...nameFields(name), ...rest })}`;
+  const line = ({ name: exact, size, digests }: NonNullable<typeof file>): string => {
+    const { name, nameBase64 } = nameFields(exact);
+    return `\n    ${JSON.stringify({ name, nameBase64, size, digests })}`;
+  };
   for (const { name, size, algorithm, digest } of entries) {
     if (file?.name !== name || algorithm in file.digests) {
       if (file) yield `${line(file)},`;

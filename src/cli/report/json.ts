@@ -18,12 +18,11 @@ export class JsonPrinter implements Printer {
 
   event(event: VerifyEvent): void {
     if (isFinding(event)) {
-      const { kind: status, name, size, digests, manifest, line, reason, hints } = event;
-      this.#document.add({
-        ...nameFields(name),
-        ...{ status, size, digests, manifest: manifest?.toWellFormed(), line, reason },
-        hints: hints?.map((hint) => hint.toWellFormed()),
-      });
+      const { kind: status, size, digests, line, reason } = event;
+      const { name, nameBase64 } = nameFields(event.name);
+      const manifest = event.manifest?.toWellFormed();
+      const hints = event.hints?.map((hint) => hint.toWellFormed());
+      this.#document.add({ name, nameBase64, status, size, digests, manifest, line, reason, hints });
     } else if (event.kind === 'note' && this.#notes.length < MOST_KEPT) this.#notes.push(event.message.toWellFormed());
     else if (event.kind === 'malformed' && this.#malformed.length < MOST_KEPT) {
       const { manifest, line, reason, damaged } = event;

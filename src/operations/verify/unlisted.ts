@@ -53,7 +53,8 @@ export class ListedNames {
   }
 
   #key(root: Name, plain: Name): Name {
-    if (this.#roots.length === 1) return plain;
+    // A new string: a name as parsed is a slice, which would keep the whole text of the manifest alive.
+    if (this.#roots.length === 1) return `${plain}/`;
     if (!this.#prefixes.has(root)) this.#prefixes.set(root, realPath(root) ?? root);
     return joinName(this.#prefixes.get(root) as Name, plain);
   }
