@@ -71,7 +71,7 @@ function saveBytecode() {
   const run = (name, words) =>
     execFileSync(process.execPath, ['--require', './scripts/save-bytecode.cjs', 'dist/bin.js', ...words], {
       stdio: 'pipe',
-      env: { BYTECODE_FILE: `dist/${name}.bytecode` },
+      env: { BYTECODE_FILE: `dist/${name}.${process.platform}-${process.arch}.bytecode` },
     });
   mkdirSync('dist/sample/files', { recursive: true });
   writeFileSync('dist/sample/files/a', 'a');
