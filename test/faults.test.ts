@@ -28,6 +28,11 @@ examples(
       { code: 1, stdout: 'a\nb\nd/a\n', stderr: 'large: Input/output error' },
     ],
     unharmed('a file that changes size', 'fault shrink create . -j1 -o S', 1, 'large: its size changed'),
+    [
+      'even if what was read matches',
+      'head -c 600000 large | sha256sum | sed s/-/large/ | fault shrink verify -j1',
+      { code: 1, stderr: 'its size changed' },
+    ],
     unharmed('a file that vanishes', 'fault file-vanishes create . -j1 -o S', 1, 'b: No such file'),
     unharmed('a folder that vanishes', 'fault folder-vanishes create . -o S', 1, 'd: No such file'),
     unharmed('a dead worker', `${ENDLESS}; fault worker create . -j2 -o S`, 2, 'a worker thread died'),

@@ -1,6 +1,8 @@
+import { fstatSync } from 'node:fs';
 import type { CAC } from 'cac';
 import { realPath, realPlace } from '../files/paths.js';
 import { usageError } from '../model/error.js';
+import { attempt } from '../model/system-error.js';
 import type { VerifyOptions } from '../operations/verify/options.js';
 import { isTerminal, STDIN, STDOUT } from '../terminal/streams.js';
 import {
@@ -60,6 +62,9 @@ async function run(operands: string[], typed: Flags, screen: Screen): Promise<nu
   refuseToOverwrite([...report, ...saved], [...manifests, ...(files ?? []), key, signature]);
   if (saved.length > 0) guardFiles();
   const silent = modeOf(flags) === 'status';
+  const searches = manifests.length === 0 && expect === undefined && !files?.includes('-');
+  if (searches && !silent && attempt(() => fstatSync(STDIN).isFIFO()))
+    screen.say('standard input is not read; for a manifest there, add the operand -', 'yellow');
   const summary = flags.github && process.env.GITHUB_STEP_SUMMARY;
   const options: VerifyOptions = {
     ...commonOptions(silent ? { ...flags, progress: false } : flags, screen),

@@ -9,6 +9,7 @@ export interface Shard {
 
 export function checkShard(shard: Shard | undefined): void {
   if (!shard) return;
+  if (typeof shard !== 'object') throw usageError('a shard is given as { index, count }');
   const { index, count } = shard;
   if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index >= 1 && index <= count) return;
   throw usageError(`there is no shard ${index}/${count}: in K/N, K runs from 1 to N`);

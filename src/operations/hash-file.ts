@@ -7,6 +7,7 @@ import { SumgateError } from '../model/error.js';
 import { inPieces } from '../model/pace.js';
 import { systemError } from '../model/system-error.js';
 import { shown } from '../model/text.js';
+import { refuseUnknownOptions } from './known-options.js';
 import { engineOf, type OperationOptions } from './run.js';
 import { faultOf, isSound } from './scan.js';
 
@@ -43,6 +44,7 @@ export async function hashSource(
  * ```
  */
 export async function hashFile(file: Source, options: HashFileOptions = {}): Promise<string> {
+  refuseUnknownOptions('hashFile', options);
   const { digests } = await hashSource(file, [requireAlgorithm(options.algorithm ?? DEFAULT_ALGORITHM)], options);
   return digests[0] as string;
 }

@@ -8,7 +8,7 @@ import { SumgateError } from '../model/error.js';
 import { type Note, note } from '../model/finding.js';
 import type { Name } from '../model/name.js';
 import { abortable, Pace } from '../model/pace.js';
-import { systemError } from '../model/system-error.js';
+import { systemText } from '../model/system-error.js';
 import { shown } from '../model/text.js';
 
 export interface Manifest {
@@ -27,6 +27,13 @@ function hintsFor(start: Buffer, fault: MalformedLine | undefined): string[] {
     return ['it looks like a signature or a key; name the manifest, and give the public key with --key'];
   }
   return fault ? [`line ${fault.line}: ${fault.reason}`] : [];
+}
+
+function unreadable(name: Name, cause: unknown): SumgateError {
+  const hints = [];
+  if (/^[\da-f]{32,}$/i.test(name)) hints.push('give a digest with --expect');
+  if (/^https?:\/\//.test(name)) hints.push('sumgate fetches nothing; download the manifest first');
+  return new SumgateError('MANIFEST', `${shown(name)}: ${systemText(cause)}`, { cause, hints });
 }
 
 /**
@@ -64,7 +71,7 @@ export async function* readManifest(
     yield* paced(parser.end());
     if (entries === 0) throw unusable('no checksum line was found', ...hintsFor(parser.start, fault));
   } catch (error) {
-    if (!(error instanceof SumgateError)) throw systemError('MANIFEST', sourceName(source), error);
+    if (!(error instanceof SumgateError)) throw unreadable(sourceName(source), error);
     if (error.code !== 'MANIFEST') throw error;
     const hints = error.hints.length > 0 ? error.hints : hintsFor(parser.start, undefined);
     throw new SumgateError('MANIFEST', `${shown(name)}: ${error.message}`, { hints });

@@ -110,6 +110,11 @@ examples(
       { stdout: /not verified.*<code>&#60;b&#62;&#124;&#91;x&#93;&#40;y&#41;<\/code>/s },
     ],
     [
+      'nor does a name in JSON',
+      `touch '##[x]'; sumgate verify --exact --json S`,
+      { code: 1, stdout: /"name":"\\u0023#\[x\]"/ },
+    ],
+    [
       'with --json, stdout stays one document',
       `rm a; ${GITHUB} --json S`,
       { code: 1, stdout: /^\{\n(?!.*::error).*\}\n$/s, stderr: '::error' },

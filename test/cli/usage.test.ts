@@ -26,6 +26,11 @@ examples(
     ['never in a manifest', 'FORCE_COLOR=1 sumgate create a | cmp - S', {}],
     ['colour on a terminal', terminal('TERM=xterm sumgate verify S'), { stdout: /\x1b\[32mOK/, needs }],
     ['NO_COLOR', terminal('TERM=xterm NO_COLOR=1 sumgate verify S'), { stdout: /^[^\x1b]+$/, needs }],
+    [
+      'a printed manifest cannot drive it',
+      `touch $'x\\e[2J'; ${terminal('sumgate create x*')}`,
+      { stdout: /^\w{64} {2}x\\x1b\[2J\r\n$/, needs },
+    ],
     ['a terminal is no manifest', terminal('sumgate verify'), { code: 2, stdout: /is a terminal/, needs }],
     [
       'a long run shows a bar',

@@ -35,6 +35,11 @@ examples(
       'sumgate create a --format json | sed s/:6,/:7,/ | sumgate verify',
       { code: 1, stderr: '6 bytes, not 7' },
     ],
+    [
+      'the first as well as the last',
+      '{ md5sum --tag b | sed s/b/a/; sha256sum --tag a; } | sumgate verify',
+      { code: 1, stdout: 'a: FAILED\n' },
+    ],
     ['--quiet', 'rm b; sumgate verify --quiet S', { code: 1, stdout: 'b: FAILED open or read\n' }],
     ['--status', 'cp a b; sumgate verify --status S', { code: 1, stdout: '', stderr: '' }],
     ['the last of --status and --warn wins', 'sumgate verify --status --warn S', PASS],

@@ -47,6 +47,7 @@ test('a fact about a file is a value, and only a run that cannot go on throws', 
     { file: 'a', expect: '' },
     { file: 'a', expect: undefined },
     { file: 'a', key: undefined },
+    { file: 'a', publicKey: 'release.pub' },
   ]) {
     await expect(verify([], options)).rejects.toMatchObject({ code: 'USAGE' });
   }

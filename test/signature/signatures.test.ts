@@ -142,6 +142,11 @@ examples(
       { ...gpg, code: 4, stdout: '' },
     ],
     [
+      'a NUL that a text signature ignores',
+      `${gpgKey('key')}; gpg --export >key.pub; gpg -tb S; sed -i '1s/$/\\x00/' S; ${VERIFY}`,
+      { ...gpg, code: 4, stdout: '' },
+    ],
+    [
       'expired',
       `${gpgKey('key', PAST, '1d')}; gpg -q --faked-system-time 20200101T010000 -b S; gpg --export >key.pub; ${VERIFY}`,
       { ...gpg, stderr: 'has expired' },

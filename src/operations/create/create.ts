@@ -11,6 +11,7 @@ import { Pace } from '../../model/pace.js';
 import { inShard } from '../../model/shard.js';
 import { sortByName } from '../../model/sort.js';
 import { hashSource } from '../hash-file.js';
+import { refuseUnknownOptions } from '../known-options.js';
 import { ownOutputs } from '../own-files.js';
 import { asProblem, asRun, endingOf, listOf, type Operation, type OperationOptions, type Run } from '../run.js';
 import { type HashedFile, type ScanEvent, scan } from '../scan.js';
@@ -110,6 +111,7 @@ export async function* createManifests(
  */
 export function create(paths: Source | readonly Source[], options: CreateOptions = {}): Run<CreateEvent, CreateResult> {
   async function* operation(): Operation<CreateEvent, CreateResult> {
+    refuseUnknownOptions('create', options);
     const sources = listOf(paths);
     if (sources.length === 0) throw usageError('name at least one file or folder');
     if (sources.filter((source) => typeof source !== 'string').length > 1) throw usageError('give at most one stream');

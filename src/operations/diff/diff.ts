@@ -5,6 +5,7 @@ import { usageError } from '../../model/error.js';
 import { type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { inPieces, Pace } from '../../model/pace.js';
+import { refuseUnknownOptions } from '../known-options.js';
 import { asProblem, asRun, endingOf, type Operation, passOn, type Run } from '../run.js';
 import { type Change, compare } from './compare.js';
 import { type DiffOptions, folderSide, manifestSide, type Side } from './side.js';
@@ -44,6 +45,7 @@ export async function* diffSides(
   after: Source,
   options: DiffOptions,
 ): Operation<DiffEvent, DiffResult> {
+  refuseUnknownOptions('diff', options);
   if (typeof before !== 'string' && before === after) throw usageError('standard input can be read only once');
   const problems: Problem[] = [];
   const record = (events: (Note | Problem)[]): DiffEvent[] => {

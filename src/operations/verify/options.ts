@@ -53,7 +53,9 @@ export function checkOptions(manifests: readonly Source[], options: VerifyOption
     const other = given[flag] && others.find((name) => given[name]);
     if (other) throw usageError(`${flag} cannot be combined with ${other}`);
   };
-  refuse('--expect', 'a manifest', '--key', '--exact', '--shard', '--root');
+  if (given['--expect'] && given['a manifest'])
+    throw usageError('--expect cannot be combined with a manifest', 'name the file to check with --file');
+  refuse('--expect', '--key', '--exact', '--shard', '--root');
   refuse('--exact', '--ignore-missing', '--file');
   refuse('--shard', '--ignore-missing', '--file');
   checkShard(options.shard);

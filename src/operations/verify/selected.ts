@@ -2,7 +2,7 @@
 
 import { realPlace, statOf } from '../../files/paths.js';
 import type { EntryLine } from '../../model/entry.js';
-import { problem } from '../../model/finding.js';
+import { type Finding, problem } from '../../model/finding.js';
 import { joinName, type Name } from '../../model/name.js';
 import { shown, trimBlanks } from '../../model/text.js';
 import { addEntry, newCheck, passenger, type Step, unlisted } from './check.js';
@@ -99,13 +99,19 @@ function bestOf(candidates: readonly Candidate[]): { rank: number; best: Candida
   return { rank, best: best.concat(candidates.filter((other) => other.rank === BY_BEING_ALONE && !other.elsewhere)) };
 }
 
+function notListed(name: Name, path: Name | undefined): Finding {
+  if (name !== '-' && !statOf(name)) return unlisted(name, name, 'there is no such file either');
+  const sought =
+    path === undefined ? 'a stream has no name, unless -o gives it one' : `no entry is called ${shown(baseName(path))}`;
+  return { ...unlisted(name, name), hints: [`${sought}; give the file its listed name, or use --expect`] };
+}
+
 /** The check for a wanted file, once every manifest has been read; or why there can be none. */
-export function stepsFor({ name, candidates }: Wanted, incomplete: boolean): Step[] {
+export function stepsFor({ name, path, candidates }: Wanted, incomplete: boolean): Step[] {
   const { rank, best } = bestOf(candidates);
   // The manifest that could not be read may well list it, and its problem fails the run.
   if (best.length === 0 && incomplete) return [];
-  if (best.length === 0)
-    return [passenger(unlisted(name, name, name === '-' || statOf(name) ? undefined : 'there is no such file either'))];
+  if (best.length === 0) return [passenger(notListed(name, path))];
   const ledgers = new Map(best.map(({ manifest }) => [manifest, new Ledger(manifest)]));
   const usable = best.filter(({ manifest, entry }) => ledgers.get(manifest)?.counts(entry));
   const rivals = rank === BY_PATH ? undefined : disagreement(usable);

@@ -79,7 +79,9 @@ export async function openSigned(manifest: Manifest, key: Key, options: VerifyOp
       refusals.push(error);
     }
   }
-  const [first, ...others] = refusals.map(({ message }) => message);
+  // A signature of another scheme says the least about what is wrong.
+  const foreign = (message: string): number => Number(message.endsWith('as the key requires'));
+  const [first, ...others] = refusals.map(({ message }) => message).sort((a, b) => foreign(a) - foreign(b));
   if (first) throw new SumgateError('SIGNATURE', first, { hints: others });
   throw new SumgateError('SIGNATURE', `${shown(manifest.name)}: no signature was found for this key`, {
     hints: [`put one beside the manifest (${SIGNATURE_EXTENSIONS.join(', ')}), or name it with --signature`],

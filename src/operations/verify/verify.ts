@@ -2,6 +2,7 @@ import type { Source } from '../../files/read.js';
 import { usageError } from '../../model/error.js';
 import type { Verdict, VerifyEvent } from '../../model/finding.js';
 import { throwIfAborted } from '../../model/pace.js';
+import { refuseUnknownOptions } from '../known-options.js';
 import { asRun, listOf, type Operation, type Run } from '../run.js';
 import { passenger, type Step } from './check.js';
 import { Judging } from './judging.js';
@@ -77,6 +78,7 @@ export async function* verifyManifests(
  */
 export function verify(manifests: Source | readonly Source[], options: VerifyOptions = {}): Run<VerifyEvent, Verdict> {
   async function* operation(): Operation<VerifyEvent, Verdict> {
+    refuseUnknownOptions('verify', options);
     // With `key: process.env.KEY` unset, the run would otherwise pass with no signature checked.
     const unset = (['key', 'expect'] as const).find((name) => name in options && typeof options[name] !== 'string');
     if (unset) throw usageError(`the option '${unset}' is there, but is not a string`, 'leave it out to do without it');
