@@ -110,6 +110,11 @@ examples('limits hold as the input arrives', [
     "{ echo '{\"'; yes; } | sumgate verify; exit ${PIPESTATUS[1]}",
     { code: 3, stderr: '256 MiB' },
   ],
+  [
+    'a name of a million blanks is printed in one pass',
+    'printf "$A  %1000000s:x\\n" | sumgate verify --json --github >/dev/null 2>&1',
+    { code: 1 },
+  ],
   ['an endless key', 'sha256sum a | sumgate verify --key /dev/zero', { code: 4, stderr: '16 MiB' }],
   ['links that multiply', `${LATTICE}; sumgate create 1`, { code: 2, stderr: 'more than 1,000 paths' }],
 ]);

@@ -4,10 +4,10 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r'
 const UNESCAPES: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r' };
 
 /** C0, DEL and C1, the last also as stray bytes. */
-const CONTROL = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f]/gu;
+const CONTROL = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f]+/gu;
 
 /** A lone `:` counts, because a result line puts another after the name. */
-const LOG_COMMAND = /(?<=^\s*):(?=:|$)|#(?=#\w*\[)/g;
+const LOG_COMMAND = /:(?<=^\s*:)(?=:|$)|#(?=#\w*\[)/g;
 
 const MAY_NEED_ESCAPE = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f\\:#]/;
 
