@@ -112,6 +112,7 @@ test.each([
   [`${A.slice(1)}g  a`, /not a hex digit/],
   [`HMAC-SHA1 (a) = ${A.slice(0, 40)}`, /not a known checksum/],
   [`\\${A}  a\\qb`, /escape/],
+  [`#${A.slice(1)}  a`, /not a hex digit/],
   [A, /no name/],
   [`# note\r${A}  a`, /line ends are mixed/],
 ])('%j is a damaged line', (line, reason) => {

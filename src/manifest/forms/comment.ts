@@ -1,3 +1,4 @@
+import { digestFault } from '../digest-text.js';
 import type { Form } from '../reading.js';
 
 const NOTHING_TO_CHECK = /^(?:[\s\x1a]*$|[ \t]*[#;]|TIMESTAMP ?= ?\d+\s*$|\$NetBSD[:$])/;
@@ -5,6 +6,9 @@ const NOTHING_TO_CHECK = /^(?:[\s\x1a]*$|[ \t]*[#;]|TIMESTAMP ?= ?\d+\s*$|\$NetB
 /** Blank lines, `#` and `;` comments, and the bookkeeping lines of ports' lists. */
 export const comment: Form = (text, reading) => {
   if (!NOTHING_TO_CHECK.test(text)) return false;
+  // One flipped bit turns a digest's first digit into `#` or `;`. A line that was commented out has all its digits.
+  const rest = /^[#;]([\da-f]{31,127})[ \t]/i.exec(text)?.[1];
+  if (rest && reading.algorithmFor(rest.length + 1)) return reading.malformed(digestFault('#', undefined), true);
   // With mixed line ends, a comment would swallow the checksum lines after it.
   const lineEnd = text.search(/[\r\n]/);
   const hides = lineEnd >= 0 && /[\da-f]{8}/i.test(text.slice(lineEnd));
