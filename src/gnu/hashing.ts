@@ -29,7 +29,7 @@ export function needsItsTurn(name: Name): boolean {
   return stats !== undefined && (!stats.isFile() || (stats.ino === printedTo?.ino && stats.dev === printedTo.dev));
 }
 
-export function bytesOf(name: Name): AsyncIterable<Uint8Array> {
+function bytesOf(name: Name): AsyncIterable<Uint8Array> {
   return name === '-' ? readDescriptor(STDIN) : readSource(name);
 }
 

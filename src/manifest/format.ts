@@ -6,7 +6,7 @@ import { escapeName, shown } from '../model/text.js';
 import { writeJson } from './json.js';
 import { parseManifest } from './parse.js';
 
-export const FORMATS = ['gnu', 'bsd', 'sfv', 'json'] as const;
+const FORMATS = ['gnu', 'bsd', 'sfv', 'json'] as const;
 
 export type Format = (typeof FORMATS)[number];
 

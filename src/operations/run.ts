@@ -73,6 +73,14 @@ export function asRun<Event, Result>(operation: Operation<Event, Result>): Run<E
   };
 }
 
+/** Returns the function that adds a batch's problems to `problems`, and hands the batch on. */
+export function recorder(problems: Problem[]): <Event extends { kind: string }>(events: Event[]) => Event[] {
+  return (events) => {
+    for (const event of events as { kind: string }[]) if (event.kind === 'problem') problems.push(event as Problem);
+    return events;
+  };
+}
+
 export function endingOf(problems: Problem[]): Ending {
   const exitCode = gravest(problems.map(({ code }) => exitCodeOf(code)));
   return { ok: exitCode === 0, exitCode, problems };

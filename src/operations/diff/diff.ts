@@ -6,7 +6,7 @@ import { type Ending, type Note, type Problem, problem } from '../../model/findi
 import type { Name } from '../../model/name.js';
 import { inPieces, Pace } from '../../model/pace.js';
 import { refuseUnknownOptions } from '../known-options.js';
-import { asProblem, asRun, endingOf, type Operation, passOn, type Run } from '../run.js';
+import { asProblem, asRun, endingOf, type Operation, passOn, type Run, recorder } from '../run.js';
 import { type Change, compare } from './compare.js';
 import { type DiffOptions, folderSide, manifestSide, type Side } from './side.js';
 
@@ -48,10 +48,7 @@ export async function* diffSides(
   refuseUnknownOptions('diff', options);
   if (typeof before !== 'string' && before === after) throw usageError('standard input can be read only once');
   const problems: Problem[] = [];
-  const record = (events: (Note | Problem)[]): DiffEvent[] => {
-    for (const event of events) if (event.kind === 'problem') problems.push(event);
-    return events;
-  };
+  const record = recorder(problems);
   const [old, now] = yield* passOn(readSides([before, after], problems, options), record);
   let changes: Change[] = [];
   // A side that was read only in part would show files as removed that are not.

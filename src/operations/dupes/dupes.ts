@@ -4,7 +4,7 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { Pace } from '../../model/pace.js';
-import { endingOf, type Operation, type OperationOptions } from '../run.js';
+import { endingOf, type Operation, type OperationOptions, recorder } from '../run.js';
 import { fileProblem } from '../scan.js';
 import { type FileId, Survey, type Surveyed } from '../survey.js';
 import { type Linking, linkCopy } from './link.js';
@@ -63,10 +63,7 @@ async function linkGroup(group: Group, twins: Surveyed[], linking: Linking): Pro
 /** Finds groups of identical files, in the order of their first names, and links the copies if asked to. */
 export async function* dupes(paths: readonly Name[], options: DupesOptions): Operation<DupesEvent, Ending> {
   const problems: Problem[] = [];
-  const record = <T extends DupesEvent>(events: T[]): T[] => {
-    for (const event of events) if (event.kind === 'problem') problems.push(event);
-    return events;
-  };
+  const record = recorder(problems);
   const survey = new Survey(options);
   const hashed = await hashSuspects(survey.walk(paths), options);
   const files = await survey.inNameOrder();

@@ -8,7 +8,7 @@ import { fsPath, type Name } from '../../model/name.js';
 import { inPieces } from '../../model/pace.js';
 import { codeText, systemText } from '../../model/system-error.js';
 import { shown } from '../../model/text.js';
-import { endingOf, engineOf, type Operation, type OperationOptions, passOn } from '../run.js';
+import { endingOf, engineOf, type Operation, type OperationOptions, passOn, recorder } from '../run.js';
 import { faultOf, fileProblem, isSound } from '../scan.js';
 import { isUnchanged, Survey, type Surveyed } from '../survey.js';
 import { addEntry, newCheck, passenger, type Step, unlisted } from '../verify/check.js';
@@ -58,10 +58,7 @@ function renamer(dryRun: boolean): (from: Name, to: Name) => string | undefined 
 /** Puts each file's digest into its name. The walk ends before the first rename, so no file is met twice. */
 export async function* stamp(paths: readonly Name[], options: StampOptions): Operation<StampEvent, Ending> {
   const problems: Problem[] = [];
-  const record = (events: StampEvent[]): StampEvent[] => {
-    for (const event of events) if (event.kind === 'problem') problems.push(event);
-    return events;
-  };
+  const record = recorder(problems);
   const files = yield* passOn(visibleFiles(paths, options), record);
   if (files.length + problems.length === 0) yield record([problem('NO_FILES', 'no file was found')]);
   const algorithms = [options.algorithm ?? DEFAULT_ALGORITHM];

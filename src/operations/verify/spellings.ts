@@ -14,7 +14,7 @@ function isAbsent(path: Name): boolean {
 }
 
 /** The name, then what it may have been before Windows, macOS or an editor had it. */
-export function spellingsOf(name: Name): Name[] {
+function spellingsOf(name: Name): Name[] {
   if (!MAY_BE_RESPELLED.test(name)) return [name];
   const spellings = [name, name.replaceAll('\\', '/')]
     .flatMap((text) => [text, text.normalize('NFC'), text.normalize('NFD')])

@@ -18,7 +18,7 @@ export interface Policy {
 }
 
 /** The verdict, as a pure function. A pass needs a verified file, no failed one, and no problem. */
-export function exitCodeFor(summary: Summary, problems: readonly Problem[], policy: Policy): ExitCode {
+function exitCodeFor(summary: Summary, problems: readonly Problem[], policy: Policy): ExitCode {
   const codes = problems.map(({ code }) => exitCodeOf(code));
   if (summary.changed + summary.missing + summary.unreadable + summary.unlisted > 0) codes.push(1);
   // An unusable manifest is the better explanation of why nothing was verified.
