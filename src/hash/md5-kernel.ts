@@ -4,9 +4,9 @@ import { CONSTANTS, LANES, PAGES, POINTERS, RUNNING, STATE, WORDS } from './md5-
 
 const SHIFTS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 
-/** Section 3.4: the integer part of 2^32 times the sine of the step's number. */
+/** Section 3.4: the integer part of 2^32 times the sine of the step's number. The last round's are one less: see `step`. */
 function constant(step: number): number {
-  return Math.floor(Math.abs(Math.sin(step + 1)) * 2 ** 32);
+  return Math.floor(Math.abs(Math.sin(step + 1)) * 2 ** 32) - Number(step >= 48);
 }
 
 function wordIndex(step: number): number {
@@ -32,30 +32,33 @@ interface Arithmetic {
   type: 'i32' | 'v128';
   lanes: number;
   add(a: string, b: string): string;
-  not(a: string): string;
+  subtract(a: string, b: string): string;
+  /** The bits of `a` that are not in `b`. */
+  andNot(a: string, b: string): string;
   rotate(local: string, bits: number): string;
-  /** Makes the group's next block available to `addend`. */
+  /** Makes the group's next block available to `word`. */
   prepare(group: number): string[];
-  /** The step's constant plus its word of the block. */
-  addend(group: number, step: number): string;
+  /** The step's word of the block. */
+  word(group: number, step: number): string;
 }
 
 const SCALAR: Arithmetic = {
   type: 'i32',
   lanes: 1,
   add: (a, b) => `(i32.add ${a} ${b})`,
-  not: (a) => `(i32.xor ${a} (i32.const -1))`,
+  subtract: (a, b) => `(i32.sub ${a} ${b})`,
+  andNot: (a, b) => `(i32.and ${a} (i32.xor ${b} (i32.const -1)))`,
   rotate: (local, bits) => `(i32.rotl ${get(local)} (i32.const ${bits}))`,
   prepare: (group) => [set(`block${group}`, blockAddress(group))],
-  addend: (group, step) =>
-    `(i32.add (i32.load offset=${wordIndex(step) * 4} ${get(`block${group}`)}) (i32.load (i32.const ${CONSTANTS + step * 16})))`,
+  word: (group, step) => `(i32.load offset=${wordIndex(step) * 4} ${get(`block${group}`)})`,
 };
 
 const VECTOR: Arithmetic = {
   type: 'v128',
   lanes: 4,
   add: (a, b) => `(i32x4.add ${a} ${b})`,
-  not: (a) => `(v128.not ${a})`,
+  subtract: (a, b) => `(i32x4.sub ${a} ${b})`,
+  andNot: (a, b) => `(v128.andnot ${a} ${b})`,
   rotate: (local, bits) =>
     bits === 16
       ? shuffle(
@@ -68,8 +71,7 @@ const VECTOR: Arithmetic = {
     ...range(4).map((lane) => set(`block${lane}`, blockAddress(group * 4 + lane))),
     ...range(4).flatMap((quarter) => transpose(group, quarter)),
   ],
-  addend: (group, step) =>
-    `(i32x4.add (v128.load ${wordAddress(group, wordIndex(step))}) (v128.load (i32.const ${CONSTANTS + step * 16})))`,
+  word: (group, step) => `(v128.load ${wordAddress(group, wordIndex(step))})`,
 };
 
 function blockAddress(lane: number): string {
@@ -109,20 +111,27 @@ function stateWord(math: Arithmetic, group: number, word: number): { local: stri
  */
 function step(math: Arithmetic, group: number, number: number, kept: number): string[] {
   const word = (index: number): ReturnType<typeof stateWord> => stateWord(math, group, (index + 64 - number) % 4);
-  const [b, c, d, a] = [1, 2, 3, 0].map((index, age) =>
+  const [b, c, older, a] = [1, 2, 3, 0].map((index, age) =>
     age < kept ? get(word(index).local) : `(${math.type}.load ${word(index).at(RUNNING)})`,
   ) as [string, string, string, string];
+  const d = get('d');
   const op = (name: string, x: string, y: string): string => `(${math.type}.${name} ${x} ${y})`;
   const terms = [
     [op('xor', op('and', op('xor', c, d), b), d)],
     // The two halves of G share no bit, so they can be added one by one.
-    [op('and', math.not(d), c), op('and', d, b)],
+    [math.andNot(c, d), op('and', d, b)],
     [op('xor', op('xor', c, d), b)],
-    [op('xor', op('or', math.not(d), b), c)],
+    // I is the complement of this, and to add a complement is to subtract and take one more away.
+    [op('xor', math.andNot(d, b), c)],
   ][number >> 4] as string[];
-  const sum = terms.reduce((total, term) => math.add(total, term), math.add(a, math.addend(group, number)));
+  const sum = terms.reduce(
+    (total, term) => (number < 48 ? math.add : math.subtract)(total, term),
+    math.add(a, math.add(math.word(group, number), get('constant'))),
+  );
   const { local, at } = word(0);
   return [
+    ...(group === 0 ? [set('constant', `(${math.type}.load (i32.const ${CONSTANTS + number * 16}))`)] : []),
+    set('d', older),
     set(local, sum),
     set(local, math.add(math.rotate(local, SHIFTS[(number >> 4) * 4 + (number % 4)] as number), b)),
     // Needed even if nobody reads it: without a store to pin each step, V8 does one group at a time.
@@ -140,7 +149,7 @@ function kernel(math: Arithmetic, groups: number): string {
   return [
     `(func (export "hash${groups * math.lanes}") (param $bytes i32)`,
     ...['at', 'block0', 'block1', 'block2', 'block3'].map((local) => `(local $${local} i32)`),
-    ...['row0', 'row1', 'row2', 'row3', 'low', 'high'].map((local) => `(local $${local} ${type})`),
+    ...['row0', 'row1', 'row2', 'row3', 'low', 'high', 'constant', 'd'].map((local) => `(local $${local} ${type})`),
     ...state.map(({ local }) => `(local $${local} ${type})`),
     '(loop $next',
     ...range(groups).flatMap((group) => math.prepare(group)),
