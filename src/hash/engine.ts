@@ -161,7 +161,7 @@ class Engine<T extends Task> {
     const started = now();
     const harvest = this.#runner.work(this.#workedMs === 0 ? FIRST_SLICE_MS : SLICE_MS);
     this.#workedMs += now() - started;
-    this.#workedFiles += harvest.outcomes.length;
+    this.#workedFiles += harvest.swept.reduce((files, { indexes }) => files + indexes.length, harvest.outcomes.length);
     this.#gather(harvest);
     this.#growPool();
   }
@@ -184,7 +184,8 @@ class Engine<T extends Task> {
     return true;
   }
 
-  #gather({ batches, indexes, outcomes, bytes }: Harvest): void {
+  #gather({ batches, indexes, outcomes, bytes, swept }: Harvest): void {
+    for (const files of swept) bytes += this.#window.settleSwept(files);
     for (let row = 0; row < outcomes.length; row++) {
       this.#window.settle(batches[row] as number, indexes[row] as number, outcomes[row] as Outcome);
     }

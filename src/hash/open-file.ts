@@ -11,8 +11,16 @@ const NOT_REGULAR = 'Not a regular file';
 
 const DESCRIPTOR_TRIES = 20;
 
+/** Merely opening a device can have effects, such as arming a watchdog. */
+const DEVICE_FOLDER = /(?:^|\0|\.\.)\/dev\//;
+
+/** Whether these paths, joined by NUL, may be opened as they are, with no look first. */
+export function arePlainPaths(paths: string): boolean {
+  return paths.isWellFormed() && !DEVICE_FOLDER.test(paths);
+}
+
 /** Another thread's files may use up the descriptors for a moment. */
-function openPatiently(path: string | Buffer): number {
+export function openPatiently(path: string | Buffer): number {
   for (let tries = 1; ; tries++) {
     try {
       return openSync(path, FLAGS);
@@ -51,8 +59,7 @@ export class OpenFile {
   static open(path: Name): OpenFile | Failed {
     try {
       const target = fsPath(path);
-      // Merely opening a device can have effects, such as arming a watchdog.
-      const stats = /(?:^|\.\.)\/dev\//.test(path) ? statSync(target) : undefined;
+      const stats = DEVICE_FOLDER.test(path) ? statSync(target) : undefined;
       if (stats?.isCharacterDevice() || stats?.isBlockDevice()) throw new Error(NOT_REGULAR);
       return new OpenFile(openPatiently(target));
     } catch (error) {
@@ -60,18 +67,18 @@ export class OpenFile {
     }
   }
 
-  /** Reads a file that is smaller than the buffer, and returns its length. Any other comes back open, in mid-read. */
-  static readIfSmall(path: Name, buffer: Uint8Array): number | OpenFile | Failed {
-    const file = OpenFile.open(path);
-    if (!(file instanceof OpenFile)) return file;
+  /** Takes over a file of which `length` bytes have been read, or says why it could not be opened or read. */
+  static resume(fd: number, length: number, error: unknown): OpenFile | Failed {
+    if (fd < 0) return failure(error);
+    const file = new OpenFile(fd);
+    if (error !== undefined) return file.fail(error);
     try {
-      file.fill(buffer, 0, buffer.length);
-    } catch (error) {
-      return file.fail(error);
+      file.examine();
+    } catch (refusal) {
+      return file.fail(refusal);
     }
-    if (!file.ended) return file;
-    file.close();
-    return file.offset;
+    file.advance(length);
+    return file;
   }
 
   /** 0 until the file has proved larger than a buffer. */

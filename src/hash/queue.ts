@@ -1,5 +1,6 @@
 import { objectList } from '../model/list.js';
 import type { Name } from '../model/name.js';
+import { arePlainPaths } from './open-file.js';
 import type { Sum, Task } from './task.js';
 
 /** Tasks as they cross threads. Every thread gets every batch, and they share the counter that hands tasks out. */
@@ -21,6 +22,19 @@ export interface Batch {
 export interface Claim extends Task {
   batch: number;
   index: number;
+}
+
+/** A batch with its paths split. */
+interface Front {
+  batch: Batch;
+  paths: Name[];
+  /** See `arePlainPaths`. */
+  plain: boolean;
+}
+
+export function claimOf({ batch, paths }: Front, index: number): Claim {
+  const algorithms = batch.lists[batch.listOf[index] as number] as readonly Sum[];
+  return { batch: batch.id, index, path: paths[index] as Name, algorithms };
 }
 
 function sameList(a: readonly Sum[], b: readonly Sum[]): boolean {
@@ -64,8 +78,7 @@ export function packBatch(
 /** One thread's view of the tasks that are still to be started. */
 export class Queue {
   readonly #batches: Batch[] = [];
-  /** The first batch's paths, split once this thread gets a task of it. */
-  #paths: Name[] | undefined;
+  #front: Front | undefined;
   /** How many tasks have ever been added. */
   added = 0;
 
@@ -94,18 +107,23 @@ export class Queue {
     return this.#next(0);
   }
 
-  #next(step: 0 | 1): Claim | undefined {
-    while (this.#batches.length > 0) {
+  /** The first batch that may still have a task for this thread. */
+  front(): Front | undefined {
+    for (; this.#batches.length > 0; this.#batches.shift()) {
       const batch = this.#batches[0] as Batch;
-      const turn = Atomics.add(batch.claimed, 0, step);
-      if (turn < batch.order.length) {
-        this.#paths ??= batch.paths.split('\0');
-        const index = batch.order[turn] as number;
-        const algorithms = batch.lists[batch.listOf[index] as number] as readonly Sum[];
-        return { batch: batch.id, index, path: this.#paths[index] as Name, algorithms };
-      }
-      this.#batches.shift();
-      this.#paths = undefined;
+      if (Atomics.load(batch.claimed, 0) >= batch.order.length) continue;
+      if (this.#front?.batch !== batch)
+        this.#front = { batch, paths: batch.paths.split('\0'), plain: arePlainPaths(batch.paths) };
+      return this.#front;
+    }
+    return undefined;
+  }
+
+  #next(step: 0 | 1): Claim | undefined {
+    for (let front = this.front(); front; front = this.front()) {
+      const { claimed, order } = front.batch;
+      const turn = Atomics.add(claimed, 0, step);
+      if (turn < order.length) return claimOf(front, order[turn] as number);
     }
     return undefined;
   }

@@ -4,7 +4,8 @@ import { SKEW } from '../model/skew.js';
 import { type Hasher, loadHasher } from './backends.js';
 import type { Md5Lanes } from './md5-lanes.js';
 import { OpenFile } from './open-file.js';
-import { type Batch, type Claim, Queue } from './queue.js';
+import { type Batch, type Claim, claimOf, Queue } from './queue.js';
+import { type Swept, sweep } from './sweep.js';
 import type { Outcome, Sum } from './task.js';
 import { TINY_BYTES, TINY_FILES, tinySha256 } from './tiny-sha256.js';
 
@@ -13,16 +14,18 @@ const BUFFER_BYTES = 256 * 1024;
 /** With fewer files than this at once, OpenSSL is faster than the lanes. */
 const FEWEST_LANES = 3;
 
-/** What one slice of work produced, as columns: one row for each task that ended. */
+/** What one slice of work produced: the sweeps, and a row in these columns for each other task that ended. */
 export interface Harvest {
   batches: number[];
   indexes: number[];
   outcomes: Outcome[];
+  /** Read outside the sweeps. */
   bytes: number;
+  swept: Swept[];
 }
 
 function emptyHarvest(): Harvest {
-  return { batches: [], indexes: [], outcomes: objectList(), bytes: 0 };
+  return { batches: [], indexes: [], outcomes: objectList(), bytes: 0, swept: [] };
 }
 
 /** How the work is divided: over this many threads, each of which may hold this many files open. */
@@ -116,26 +119,24 @@ export class Runner {
     return true;
   }
 
-  /**
-   * The path of small files, in one flat loop. V8 compiles each level of a hot call chain with all those below it,
-   * and on a tree of 50,000 files a deeper chain cost more in compiling than the hashing took.
-   */
   #sweep(deadline: number): boolean {
-    do {
+    const front = this.queue.front();
+    if (!front) return false;
+    const { batch, paths, plain } = front;
+    const list = batch.lists.findIndex(({ length }) => length === 1);
+    const once = plain && list >= 0 && this.#hashers.get(batch.lists[list]?.[0] as Sum)?.once;
+    if (!once) {
       const claim = this.queue.claim();
-      if (!claim) return false;
-      const once = claim.algorithms.length === 1 ? this.#hashers.get(claim.algorithms[0] as Sum)?.once : undefined;
-      if (!once) return this.#start(claim, undefined);
-      const length = OpenFile.readIfSmall(claim.path, this.#buffer);
-      if (typeof length !== 'number') return this.#resume(claim, length);
-      this.#harvest.bytes += length;
-      this.#finish(claim, {
-        kind: 'hashed',
-        size: length,
-        digests: [once(new Uint8Array(this.#memory, SKEW, length))],
-      });
-    } while (now() < deadline);
-    return true;
+      return claim !== undefined && this.#start(claim, undefined);
+    }
+    const { swept, leftover } = sweep(batch, paths, list, once, this.#buffer, deadline);
+    if (swept.indexes.length > 0) this.#harvest.swept.push(swept);
+    const { index, fd, length, error } = leftover;
+    if (index < 0) return true;
+    const claim = claimOf(front, index);
+    return fd < 0 && error === undefined
+      ? this.#start(claim, undefined)
+      : this.#resume(claim, OpenFile.resume(fd, length, error));
   }
 
   /**

@@ -1,5 +1,6 @@
 import { objectList } from '../model/list.js';
 import type { Batch } from './queue.js';
+import type { Swept } from './sweep.js';
 import type { Done, Outcome, Task } from './task.js';
 
 interface Slot<T> {
@@ -29,8 +30,23 @@ export class Window<T extends Task> {
   }
 
   settle(batch: number, index: number, outcome: Outcome): void {
-    const firstId = this.nextId - this.#slots.length;
-    (this.#slots[batch - firstId] as Slot<T>).outcomes[index] = outcome;
+    this.#slot(batch).outcomes[index] = outcome;
+  }
+
+  /** Returns the files' total size. */
+  settleSwept({ batch, indexes, sizes, digests }: Swept): number {
+    const { outcomes } = this.#slot(batch);
+    let bytes = 0;
+    for (let row = 0; row < indexes.length; row++) {
+      const size = sizes[row] as number;
+      outcomes[indexes[row] as number] = { kind: 'hashed', size, digests: [digests[row] as string] };
+      bytes += size;
+    }
+    return bytes;
+  }
+
+  #slot(batch: number): Slot<T> {
+    return this.#slots[batch - (this.nextId - this.#slots.length)] as Slot<T>;
   }
 
   /** The next tasks whose outcomes are in, from one batch at most. */
