@@ -105,10 +105,7 @@ class Engine<T extends Task> {
   /** A source that works on this thread must not share it with files that a worker could take. */
   #feedsWorkers(): boolean {
     return (
-      this.#input === 'pulling' &&
-      this.#pool.size > 0 &&
-      this.#options.bytesInSight !== undefined &&
-      !this.#runner.started
+      this.#input === 'pulling' && this.#pool.size > 0 && this.#options.inSight !== undefined && !this.#runner.started
     );
   }
 
@@ -122,9 +119,10 @@ class Engine<T extends Task> {
     this.#input = 'pulling';
     try {
       while (this.#input === 'pulling') {
+        const { files = 0, bytes = 0 } = this.#options.inSight?.() ?? {};
+        this.#startWorkers(Number.POSITIVE_INFINITY, files * FILE_MS + bytes / BYTES_PER_MS);
         const next = await this.#source.next();
         if (next.done || this.#input !== 'pulling') break;
-        this.#startWorkers(Number.POSITIVE_INFINITY, (this.#options.bytesInSight?.() ?? 0) / BYTES_PER_MS);
         for (let at = 0; at < next.value.length; at += BATCH) await this.#add(next.value.slice(at, at + BATCH));
         this.#wake();
         if (this.#input === 'pulling' && !this.#hasRoom()) {

@@ -56,8 +56,8 @@ export interface Done<T> {
 export interface EngineOptions extends RunOptions {
   /** Start large files before small ones, where the sizes are known. */
   largestFirst?: boolean;
-  /** For a source with much work of its own: the bytes that it may ask for, so that workers can be ready by then. */
-  bytesInSight?: () => number;
+  /** For a source with much work of its own: what it is likely to ask for, so that workers can be ready by then. */
+  inSight?: () => { files?: number; bytes?: number };
 }
 
 /** The engine's type, and the one seam through which tests inject faults. */

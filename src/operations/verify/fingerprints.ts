@@ -15,7 +15,7 @@ function place(slots: Int32Array, low: number, high: number): number {
 }
 
 function grown(slots: Int32Array): Int32Array {
-  const larger = new Int32Array(slots.length * 2);
+  const larger = new Int32Array(slots.length * (slots.length < 4096 ? 4 : 2));
   for (let at = 0; at < slots.length; at += WORDS) {
     if (slots[at] === 0) continue;
     const to = place(larger, slots[at] as number, slots[at + 1] as number);

@@ -25,9 +25,10 @@ export class Judging {
     this.#options = options;
   }
 
-  /** Hashes the steps' files, and yields the events in the steps' order. */
-  async *run(steps: AsyncIterable<Step[]>): AsyncGenerator<VerifyEvent[]> {
-    for await (const batch of engineOf(this.#options)(steps, this.#options)) {
+  /** Hashes the steps' files, and yields the events in the steps' order. `files` is a guess at their number. */
+  async *run(steps: AsyncIterable<Step[]>, files = 0): AsyncGenerator<VerifyEvent[]> {
+    const options = { ...this.#options, inSight: files > 0 ? () => ({ files }) : undefined };
+    for await (const batch of engineOf(options)(steps, options)) {
       const doubtful: Judged[] = [];
       const events = this.#events(batch, doubtful);
       for (const { finding, check } of doubtful) await this.#addHints(finding, check, true);
