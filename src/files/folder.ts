@@ -41,6 +41,6 @@ async function listLargeFolder(path: Name, pace: Pace): Promise<Child[]> {
 }
 
 /** What a folder holds, in the byte order of the names. `bytes` is the folder's own size. */
-export async function sortedChildren(path: Name, bytes: bigint, pace: Pace): Promise<Child[]> {
+export async function sortedChildren(path: Name, bytes: number, pace: Pace): Promise<Child[]> {
   return sortByName(bytes > LARGE_FOLDER_BYTES ? await listLargeFolder(path, pace) : listFolder(path), pace);
 }

@@ -1,4 +1,4 @@
-import { type BigIntStats, realpathSync, statSync } from 'node:fs';
+import { type BigIntStats, realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path/posix';
 import { fsPath, joinName, type Name, nameFromBytes, plainName } from '../model/name.js';
 import { attempt } from '../model/system-error.js';
@@ -57,4 +57,11 @@ export function isStreamPath(path: Name): boolean {
   if (/^\/(?:dev\/std(?:in|out|err)|(?:dev|proc\/\w+)\/fd\/\d+)$/.test(path)) return true;
   const stats = statOf(path);
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
+}
+
+/** A file's `identity` from plain `stats`. Big integers are several times as slow, and few file systems need them. */
+export function identityAt(path: Name, { dev, ino }: Stats): string {
+  return Number.isSafeInteger(dev) && Number.isSafeInteger(ino)
+    ? `${dev}:${ino}`
+    : identity(statSync(fsPath(path), { bigint: true }));
 }

@@ -1,4 +1,4 @@
-import { type BigIntStats, lstatSync, statSync } from 'node:fs';
+import { lstatSync, type Stats, statSync } from 'node:fs';
 import { SumgateError } from '../model/error.js';
 import { fsPath, joinName, type Name } from '../model/name.js';
 import { Pace } from '../model/pace.js';
@@ -6,7 +6,7 @@ import { attempt, systemCode, systemText } from '../model/system-error.js';
 import { shown } from '../model/text.js';
 import { type Child, sortedChildren } from './folder.js';
 import { compileGlobs, type Globs, type WalkOptions } from './globs.js';
-import { identity } from './paths.js';
+import { identityAt } from './paths.js';
 
 const MOST_PATHS_TO_A_FOLDER = 1000;
 const BATCH = 512;
@@ -28,13 +28,14 @@ export type Found = Place &
 
 interface Folder extends Place {
   kind: 'folder';
-  stats: BigIntStats;
+  id: string;
+  /** The folder's own size. */
+  bytes: number;
   throughLink: boolean;
 }
 
 interface Frame {
   folder: Folder;
-  id: string;
   children: Child[];
   next: number;
   /** What a child's name and path start with. Where the two are the same, one string serves as both. */
@@ -42,7 +43,7 @@ interface Frame {
   pathPrefix: Name | undefined;
 }
 
-function specialReason(stats: BigIntStats): string {
+function specialReason(stats: Stats): string {
   if (stats.isFIFO()) return 'a FIFO';
   return stats.isSocket() ? 'a socket' : 'a device';
 }
@@ -50,9 +51,10 @@ function specialReason(stats: BigIntStats): string {
 /** Finds out what is at a place, following links. */
 function examine({ name, path }: Place, throughLink: boolean): Found | Folder {
   try {
-    const stats = statSync(fsPath(path), { bigint: true });
+    const stats = statSync(fsPath(path));
     if (stats.isFile()) return { kind: 'file', name, path };
-    if (stats.isDirectory()) return { kind: 'folder', name, path, stats, throughLink };
+    if (stats.isDirectory())
+      return { kind: 'folder', name, path, id: identityAt(path, stats), bytes: stats.size, throughLink };
     return { kind: 'no-content', name, path, reason: specialReason(stats) };
   } catch (error) {
     const code = systemCode(error);
@@ -89,18 +91,22 @@ class Walk {
     else this.found.push(thing);
   }
 
-  /** Takes a run of plain files, or else one other thing; or leaves the folder. */
+  /** Takes the next thing if it is no plain file, then a run of plain files; and leaves a folder that is done. */
   async advance(): Promise<void> {
     const frame = this.#frames.at(-1) as Frame;
-    if (this.#takeFiles(frame) > 0) return;
-    const child = frame.children[frame.next++];
-    const thing = child && this.#look(frame, child);
-    if (!child) this.#frames.pop();
-    else if (thing?.kind === 'folder') await this.#enter(thing);
-    else if (thing) this.found.push(thing);
+    const child = frame.children[frame.next];
+    if (child && child.type !== 'file') {
+      frame.next++;
+      const thing = this.#look(frame, child);
+      if (thing?.kind === 'folder') await this.#enter(thing);
+      else if (thing) this.found.push(thing);
+    }
+    const inner = this.#frames.at(-1) as Frame;
+    this.#takeFiles(inner);
+    if (inner.next === inner.children.length) this.#frames.pop();
   }
 
-  #takeFiles(frame: Frame): number {
+  #takeFiles(frame: Frame): void {
     const { children, namePrefix, pathPrefix, next: first } = frame;
     const end = Math.min(children.length, first + BATCH - this.found.length);
     for (; frame.next < end; frame.next++) {
@@ -110,7 +116,6 @@ class Walk {
       if ((this.#options.skipHidden && child.name.startsWith('.')) || !this.#globs.admits(name, false)) continue;
       this.found.push({ kind: 'file', name, path: pathPrefix === undefined ? name : pathPrefix + child.name });
     }
-    return frame.next - first;
   }
 
   #look({ folder, namePrefix }: Frame, child: Child): Found | Folder | undefined {
@@ -126,19 +131,17 @@ class Walk {
   }
 
   async #enter(folder: Folder): Promise<void> {
-    const { name, path, stats } = folder;
-    const id = identity(stats);
-    if (this.#frames.some((frame) => frame.id === id)) {
+    const { name, path, id, bytes } = folder;
+    if (this.#frames.some((frame) => frame.folder.id === id)) {
       this.found.push({ kind: 'no-content', name, path, reason: 'a link loop' });
       return;
     }
     if (folder.throughLink) this.#countLinkedPath(id, path);
     try {
-      const children = await sortedChildren(path, stats.size, this.#pace);
+      const children = await sortedChildren(path, bytes, this.#pace);
       const [namePrefix, pathPrefix] = [joinName(name, ''), joinName(path, '')];
       this.#frames.push({
         folder,
-        id,
         children,
         next: 0,
         namePrefix,

@@ -4,7 +4,7 @@ import { lstatSync } from 'node:fs';
 import { dirname } from 'node:path/posix';
 import { isDeepStrictEqual } from 'node:util';
 import type { WalkOptions } from '../files/globs.js';
-import { identity, realPath } from '../files/paths.js';
+import { identityAt, realPath } from '../files/paths.js';
 import { type Place, walk } from '../files/walk.js';
 import { type Note, note, type Problem } from '../model/finding.js';
 import { fsPath, joinName, type Name } from '../model/name.js';
@@ -46,12 +46,7 @@ function stateOf(path: Name): State | undefined {
   const { dev, ino, size, mtimeMs, mode, uid, gid } = stats;
   if (!stats.isFile()) return undefined;
   usualDevice ??= dev;
-  // Big integers are several times as slow, and few file systems need them.
-  const id = Number.isSafeInteger(dev + ino)
-    ? dev === usualDevice
-      ? ino
-      : `${dev}:${ino}`
-    : identity(lstatSync(fsPath(path), { bigint: true }));
+  const id = dev === usualDevice && Number.isSafeInteger(ino) ? ino : identityAt(path, stats);
   return { id, device: dev, size, modified: mtimeMs, mode, uid, gid };
 }
 
