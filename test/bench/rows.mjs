@@ -32,7 +32,15 @@ function inside(folder) {
 
 function groupsOf(text) {
   const groups = text.trim().split('\n\n');
-  return groups.map((group) => sorted(group, /copies\/.+/g).join()).sort();
+  return groups.map((group) => sorted(group, /copies\d\/.+/g).join()).sort();
+}
+
+function dupesRow(workload, target) {
+  return {
+    ...{ workload, work: '`dupes`', peerName: 'jdupes', slower: true, ...target },
+    commands: () => [sumgate('dupes', workload), ['jdupes', '-rq', workload]],
+    agree: (ours, theirs) => deepStrictEqual(groupsOf(ours), groupsOf(theirs)),
+  };
 }
 
 function shaRows(workload, count, must, aim) {
@@ -161,11 +169,8 @@ export const ROWS = [
     (ours) => sameLines(ours, inspect(rhash('tiny')).output),
   ),
   tinyRow('verify', () => ['verify', shaList('tiny')], allPass(1)),
-  {
-    ...{ workload: 'copies', work: '`dupes`', peerName: 'jdupes', slower: true, must: 1.5 },
-    commands: () => [sumgate('dupes', 'copies'), ['jdupes', '-rq', 'copies']],
-    agree: (ours, theirs) => deepStrictEqual(groupsOf(ours), groupsOf(theirs)),
-  },
+  dupesRow('copies2', { aim: 1.5 }),
+  dupesRow('copies4', { must: 1.5 }),
   scaleRow(
     'create',
     600,

@@ -25,6 +25,14 @@ function entries(count) {
   };
 }
 
+function copies(count) {
+  const modules = fileURLToPath(new URL('../../node_modules', import.meta.url));
+  return (folder) => {
+    for (let copy = 0; copy < count; copy++)
+      cpSync(modules, join(folder, `${copy}`), { recursive: true, verbatimSymlinks: true });
+  };
+}
+
 const MAKERS = {
   release: (folder, random) => {
     for (let index = 0; index < 32; index++) writeFileSync(join(folder, `part-${index}`), random.bytes(32 * MIB));
@@ -41,10 +49,8 @@ const MAKERS = {
     for (let index = 0; index < 32; index++) appendFileSync(join(folder, 'disk'), random.bytes(32 * MIB));
   },
   tiny: (folder) => writeFileSync(join(folder, 'a'), 'alpha\n'),
-  copies: (folder) => {
-    const modules = fileURLToPath(new URL('../../node_modules', import.meta.url));
-    for (const copy of ['one', 'two']) cpSync(modules, join(folder, copy), { recursive: true, verbatimSymlinks: true });
-  },
+  copies2: copies(2),
+  copies4: copies(4),
   '100k': entries(100_000),
   '1m': entries(1_000_000),
 };
