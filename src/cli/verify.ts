@@ -1,6 +1,7 @@
 import { fstatSync } from 'node:fs';
 import type { CAC } from 'cac';
-import { realPath, realPlace } from '../files/paths.js';
+import { checkDistinct } from '../files/atomic.js';
+import { realPath } from '../files/paths.js';
 import { usageError } from '../model/error.js';
 import { attempt } from '../model/system-error.js';
 import type { VerifyOptions } from '../operations/verify/options.js';
@@ -49,7 +50,7 @@ function refuseToOverwrite(outputs: string[], inputs: (string | undefined)[]): v
   const read = outputs.length > 0 ? inputs.map((path) => path && realPath(path)) : [];
   const clash = outputs.find((path) => read.includes(realPath(path) ?? path));
   if (clash) throw overwritesInput(clash);
-  if (new Set(outputs.map(realPlace)).size < outputs.length) throw usageError('one output is named twice');
+  checkDistinct(outputs);
 }
 
 async function run(operands: string[], typed: Flags, screen: Screen): Promise<number> {

@@ -10,12 +10,12 @@ import {
   unlinkSync,
 } from 'node:fs';
 import { dirname } from 'node:path/posix';
-import { SumgateError } from '../model/error.js';
+import { SumgateError, usageError } from '../model/error.js';
 import { fsPath, joinName, type Name, nameFromBytes } from '../model/name.js';
 import { Pace, throwIfAborted } from '../model/pace.js';
 import { attempt, codeText, systemCode, systemError } from '../model/system-error.js';
 import { shown } from '../model/text.js';
-import { isStreamPath, statOf } from './paths.js';
+import { isStreamPath, realPlace, statOf } from './paths.js';
 import { writeAll } from './write.js';
 
 export type Content = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -59,6 +59,11 @@ export function checkWritable(path: Name): void {
   } catch (error) {
     throw systemError('OUTPUT', path, error);
   }
+}
+
+/** The later of two outputs at one place would replace the earlier. */
+export function checkDistinct(outputs: readonly Name[]): void {
+  if (new Set(outputs.map(realPlace)).size < outputs.length) throw usageError('one output is named twice');
 }
 
 function flush(fd: number): Promise<void> {

@@ -1,5 +1,6 @@
 import type picomatch from 'picomatch';
 import { usageError } from '../model/error.js';
+import { listOf } from '../model/list.js';
 import { load } from '../model/load.js';
 import type { Name } from '../model/name.js';
 import { shown, trimBlanks } from '../model/text.js';
@@ -64,7 +65,8 @@ export interface Globs {
 }
 
 export function compileGlobs(options: WalkOptions): Globs {
-  const [include, exclude] = [[options.include ?? []].flat(), [options.exclude ?? []].flat()];
+  const include = listOf(options.include);
+  const exclude = listOf(options.exclude);
   if (include.length + exclude.length === 0) return { admits: () => true, admitsPath: () => true };
   const included = include.map(compile);
   const excluded = exclude.map(compile);

@@ -1,7 +1,7 @@
 import type { Hashed } from '../hash/task.js';
+import { checksumLine } from '../manifest/checksum-line.js';
 import type { Name } from '../model/name.js';
 import { codeText } from '../model/system-error.js';
-import { escapeName } from '../model/text.js';
 import { FAMILIES, isNumeric, sumOf } from './families.js';
 import { fileStep, runSteps, type Step } from './hashing.js';
 import { isTagged, type Settings } from './options.js';
@@ -22,11 +22,8 @@ function tagOf({ family, bits }: Settings): string {
 
 function digestRecord(settings: Settings, name: Name, hex: string): string {
   const digest = settings.base64 ? Buffer.from(hex, 'hex').toString('base64') : hex;
-  const written = settings.zero ? name : escapeName(name);
-  const body = isTagged(settings)
-    ? `${tagOf(settings)} (${written}) = ${digest}`
-    : `${digest} ${settings.marker === 'binary' ? '*' : ' '}${written}`;
-  return written === name ? body : `\\${body}`;
+  const tag = isTagged(settings) ? tagOf(settings) : undefined;
+  return checksumLine(name, digest, { tag, binary: settings.marker === 'binary', zero: settings.zero });
 }
 
 function print(settings: Settings, name: Name, { digests: [digest = ''], size }: Hashed, output: Output): void {

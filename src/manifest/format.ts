@@ -2,7 +2,8 @@ import { type Algorithm, digitsOf, spelledAlgorithm, tagOf, usualAlgorithm } fro
 import type { Entry } from '../model/entry.js';
 import { SumgateError, usageError } from '../model/error.js';
 import { nameBytes } from '../model/name.js';
-import { escapeName, shown } from '../model/text.js';
+import { shown } from '../model/text.js';
+import { checksumLine } from './checksum-line.js';
 import { writeJson } from './json.js';
 import { parseManifest } from './parse.js';
 
@@ -49,21 +50,17 @@ function sfvLine({ name, digest }: Entry): string {
   throw new SumgateError('FILE', `${shown(name)}: SFV cannot hold this name`, { hints: ['use another --format'] });
 }
 
-function checksumLine(entry: Entry, { format, binary, zero }: FormatOptions): string {
+function checksumRecord(entry: Entry, { format, binary, zero }: FormatOptions): string {
   // GNU's programs would read standard input for a bare `-`.
   const name = entry.name === '-' && !entry.unnamed ? './-' : entry.name;
-  const written = zero ? name : escapeName(name);
-  const body =
-    format === 'bsd'
-      ? `${tagOf(entry.algorithm)} (${written}) = ${entry.digest}`
-      : `${entry.digest} ${binary ? '*' : ' '}${written}`;
-  return `${written === name ? '' : '\\'}${body}${zero ? '\0' : '\n'}`;
+  const tag = format === 'bsd' ? tagOf(entry.algorithm) : undefined;
+  return checksumLine(name, entry.digest, { tag, binary, zero }) + (zero ? '\0' : '\n');
 }
 
 /** A manifest's text, a record at a time. The entries and options must be valid. */
 export function* manifestRecords(entries: Iterable<Entry>, options: FormatOptions): Generator<string> {
   if (options.format === 'json') yield* writeJson(entries);
-  else for (const entry of entries) yield options.format === 'sfv' ? sfvLine(entry) : checksumLine(entry, options);
+  else for (const entry of entries) yield options.format === 'sfv' ? sfvLine(entry) : checksumRecord(entry, options);
 }
 
 /** @internal The same as bytes, in pieces that are worth a write. */

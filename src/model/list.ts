@@ -5,3 +5,9 @@
 export function objectList<T>(): T[] {
   return [null as T].slice(1);
 }
+
+/** One value or several, as a list. */
+export function listOf<T>(values: T | readonly T[] | undefined): readonly T[] {
+  if (values === undefined) return [];
+  return Array.isArray(values) ? values : [values as T];
+}

@@ -91,9 +91,3 @@ export function asProblem(error: unknown, ...codes: SumgateError['code'][]): Pro
   if (!(error instanceof SumgateError) || !codes.includes(error.code)) throw error;
   return { kind: 'problem', code: error.code, message: error.message, hints: error.hints };
 }
-
-/** One value or several, as a list. */
-export function listOf<T>(values: T | readonly T[] | undefined): readonly T[] {
-  if (values === undefined) return [];
-  return Array.isArray(values) ? values : [values as T];
-}

@@ -24,8 +24,7 @@ export function modeOf(flags: ReportFlags): TextOptions['mode'] {
   return Object.keys(flags).findLast((name) => name === 'quiet' || name === 'status' || name === 'warn') ?? 'normal';
 }
 
-async function printersFor(flags: ReportFlags, screen: Screen): Promise<Printer[]> {
-  const results = flags.output === '-' ? 'stderr' : flags.json ? 'none' : 'stdout';
+async function reportsFor(flags: ReportFlags, results: TextOptions['results'], screen: Screen): Promise<Printer[]> {
   const printers: Printer[] = [];
   if (flags.github) {
     // The runner reads commands from both streams.
@@ -33,10 +32,7 @@ async function printersFor(flags: ReportFlags, screen: Screen): Promise<Printer[
     printers.push(new (await import('./github.js')).GithubPrinter(print));
   }
   for (const path of flags.report ?? []) printers.push((await import('./file.js')).filePrinter(path));
-  return [
-    new TextPrinter(screen, { mode: modeOf(flags), results, strict: Boolean(flags.strict || flags.exact) }),
-    ...printers,
-  ];
+  return printers;
 }
 
 /** Runs a verification past every printer that the flags ask for, and returns the exit code. */
@@ -47,20 +43,22 @@ export async function present(
 ): Promise<number> {
   if (flags.json && flags.output === '-')
     throw usageError('--json and -o - cannot share standard output', 'use --report FILE.json');
-  const printers = await printersFor(flags, screen);
-  const json = flags.json ? new (await import('./json.js')).JsonPrinter((text) => screen.result(text)) : undefined;
+  const results = flags.output === '-' ? 'stderr' : flags.json ? 'none' : 'stdout';
+  const text = new TextPrinter(screen, { mode: modeOf(flags), results, strict: Boolean(flags.strict || flags.exact) });
+  const reports = await reportsFor(flags, results, screen);
+  const json = flags.json ? new (await import('./json.js')).JsonPrinter((part) => screen.result(part)) : undefined;
   const soFar = new Tally();
   try {
     const verdict = await consume(operation, screen, (event) => {
-      for (const printer of printers) printer.event(event);
+      text.event(event);
+      for (const report of reports) report.event(event);
       json?.event(event);
       if (json) soFar.count([event]);
     });
-    const [text, ...reports] = printers;
     for (const report of reports) await report.end(verdict);
     // After the reports, so that its exit code is the true one even if one of them could not be written.
     json?.end(verdict);
-    await text?.end(verdict);
+    text.end(verdict);
     return verdict.exitCode;
   } catch (error) {
     if (error instanceof SumgateError && error.code !== 'USAGE') {

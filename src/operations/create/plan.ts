@@ -1,16 +1,16 @@
 /** Resolves `create`'s options into the manifests to write, or refuses them before any file is read. */
 
 import { dirname } from 'node:path/posix';
-import { checkWritable } from '../../files/atomic.js';
-import { absolutePath, isStreamPath, realPath, realPlace, statOf } from '../../files/paths.js';
+import { checkDistinct, checkWritable } from '../../files/atomic.js';
+import { absolutePath, isStreamPath, realPath, statOf } from '../../files/paths.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
 import { checkFormat, defaultFormat, type Format, type FormatOptions } from '../../manifest/format.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../../model/algorithm.js';
 import { usageError } from '../../model/error.js';
+import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { checkShard, type Shard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
-import { listOf } from '../run.js';
 import type { ScanOptions } from '../scan.js';
 
 export interface CreateOptions extends ScanOptions, FormatOptions {
@@ -76,7 +76,7 @@ export function planCreate(options: CreateOptions): Plan {
   if (options.sidecar && (outputs.length > 0 || options.root !== undefined)) {
     throw usageError('--sidecar writes beside each file, so it takes neither --output nor --root');
   }
-  if (new Set(outputs.map(realPlace)).size < outputs.length) throw usageError('one output is named twice');
+  checkDistinct(outputs);
   const targets = (outputs.length > 0 ? outputs : [undefined]).map((path) => targetFor(path, asked, options));
   const algorithms = [...new Set(targets.flatMap((target) => target.algorithms))];
   const unused = asked.find((algorithm) => !algorithms.includes(algorithm));

@@ -1,9 +1,9 @@
 import type { Source } from '../../files/read.js';
 import { usageError } from '../../model/error.js';
+import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { checkShard, type Shard } from '../../model/shard.js';
 import { checkRoot } from '../create/plan.js';
-import { listOf } from '../run.js';
 import type { ScanOptions } from '../scan.js';
 
 export interface VerifyOptions extends ScanOptions {
