@@ -4,11 +4,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
+import { Refusal } from '../src/gnu/getopt.js';
+import { Grammar } from '../src/gnu/grammar.js';
+import { readSettings } from '../src/gnu/options.js';
 import { parseManifest, SumgateError, verify } from '../src/index.js';
 import { parseKey } from '../src/signature/key.js';
 import { A, digest } from './support/examples.mjs';
 import { streamOf } from './support/library.mjs';
-import { Sandbox, seeded, TOP } from './support/shell.mjs';
+import { has, Sandbox, seeded, TOP } from './support/shell.mjs';
 
 const fixture = (name) => readFileSync(`${TOP}fixtures/${name}`);
 const PIECES = [...' \t\r\n\0\\*()=:,#;-"{}[]0aF/\xff', '\xef\xbb\xbf', '\xff\xfe', 'SHA256', '-----', '%%%% '];
@@ -64,6 +67,43 @@ test.each([
     if (opened) expect(opened.text).toEqual(manifest);
   };
   await fc.assert(fc.asyncProperty(maybe(key), maybe(manifest), maybe(signature), refuses), seeded(1500));
+});
+
+test.skipIf(!has('gpgv'))('a damaged OpenPGP key never vouches for another text', async () => {
+  const [key, signature, manifest] = ['signed/openpgp.gpg', 'signed/SHA256SUMS.gpg', 'sample/SHA256SUMS'].map(fixture);
+  expect((await parseKey(key).open(manifest, signature)).text).toEqual(manifest);
+  const refuses = async (bytes) => {
+    expect(
+      await unlessRefused('SIGNATURE', async () => parseKey(bytes).open(manifest.subarray(1), signature)),
+    ).toBeUndefined();
+  };
+  await fc.assert(fc.asyncProperty(mutated(key), refuses), seeded(200));
+});
+
+test("GNU's grammar takes from a damaged line only a digest that stands in it", () => {
+  const lines = ['gnu', 'bsd', 'base64', 'openssl'].map((form) => mutated(fixture(`forms/${form}.txt`)));
+  const reads = (bytes, [program, ...words]) => {
+    const grammar = new Grammar(readSettings(program, ['-c', ...words]));
+    for (const text of bytes.toString('latin1').split('\n')) {
+      const { digest: written, bits, base64 } = grammar.parse(text) ?? {};
+      if (written === undefined) continue;
+      expect(text).toContain(written);
+      expect(Buffer.from(written, base64 ? 'base64' : 'hex')).toHaveLength(bits / 8);
+    }
+  };
+  const command = fc.constantFrom(['sha256sum'], ['b2sum'], ['cksum'], ['cksum', '-a', 'sha2']);
+  fc.assert(fc.property(fc.oneof(...lines), command, reads), seeded(3000));
+});
+
+test("GNU's options, damaged, are read or refused", () => {
+  const reads = async (bytes) => {
+    const result = await (async () => readSettings('cksum', bytes.toString().split(' ')))().catch((error) => error);
+    expect(result).toSatisfy((value) => value instanceof Refusal || !(value instanceof Error));
+  };
+  return fc.assert(
+    fc.asyncProperty(mutated(Buffer.from('-cw --algorithm=blake2b -l 256 --strict -- a')), reads),
+    seeded(2000),
+  );
 });
 
 test('a damaged --expect never passes other content', () => {

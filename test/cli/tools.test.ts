@@ -1,6 +1,11 @@
+import { statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { A, digest, examples } from '../support/examples.mjs';
 
 const GROUP = `${A}  a\n${A}  c\n`;
+const HAS_OTHER_DEVICE = ![undefined, statSync(tmpdir()).dev].includes(
+  statSync('/dev/shm', { throwIfNoEntry: false })?.dev,
+);
 const LINKS = 'c=$?; stat -c %h a c; exit $c';
 
 examples(
@@ -27,6 +32,16 @@ examples(
       'another mode stays, and the rest are done',
       `cp a b; chmod 600 b; sumgate dupes . --link hard >&2; ${LINKS}`,
       { code: 1, stdout: '2\n2\n', stderr: 'b: not linked: its mode differs' },
+    ],
+    [
+      'another owner',
+      `chown 1 c; sumgate dupes . --link hard >&2; ${LINKS}`,
+      { code: 1, stdout: '1\n1\n', stderr: 'its owner differs', skip: process.getuid() !== 0 },
+    ],
+    [
+      'another device',
+      'far=$(mktemp -p /dev/shm); trap "rm $far" EXIT; cp -p a $far; sumgate dupes a $far --link hard >&2; c=$?; cat a $far; exit $c',
+      { code: 1, stdout: 'alpha\nalpha\n', stderr: 'cross-device', skip: !HAS_OTHER_DEVICE },
     ],
     [
       'a read-only folder',

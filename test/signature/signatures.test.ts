@@ -32,6 +32,16 @@ function flipped(bytes, at) {
   return copy;
 }
 
+const range = (from, to) => Array.from({ length: to - from }, (_, at) => from + at);
+
+/** In a version 4 OpenPGP signature packet with a two-byte header: the hashed part, and Ed25519's two numbers. */
+function signedPlaces(packet) {
+  const hashedEnd = 8 + packet.readUInt16BE(6);
+  const first = hashedEnd + 2 + packet.readUInt16BE(hashedEnd) + 4;
+  const second = first + Math.ceil(packet.readUInt16BE(first - 2) / 8) + 2;
+  return [...range(2, hashedEnd), ...range(first, second - 2), ...range(second, packet.length)];
+}
+
 /** The file with each byte of its base64 data changed in turn, and with each byte of a trusted comment. */
 function* withDataChanged(file) {
   const text = file.toString('latin1');
@@ -91,9 +101,14 @@ for (const [scheme, [program, sign, detached]] of Object.entries(SCHEMES)) {
       const start = manifest.indexOf('  a\n') - 64;
       for (let at = start; at < start + 135; at++) forgeries.push([key, flipped(manifest, at), signature]);
       if (program === 'gpg') {
-        // Its packets hold data that no signature covers. The last 32 bytes are one of Ed25519's two numbers.
-        for (let at = 1; at <= 32 && scheme.startsWith('binary'); at++)
-          forgeries.push([key, manifest, flipped(signature, signature.length - at)]);
+        // Its files also hold data that no signature covers, so only the places that count are changed.
+        if (scheme.startsWith('binary')) {
+          // Bytes 18 and 19 are the key's length in bits, which gpgv works out afresh.
+          for (const at of [...range(2, 18), ...range(20, 2 + key[1])])
+            forgeries.push([flipped(key, at), manifest, signature]);
+          for (const at of signedPlaces(signature)) forgeries.push([key, manifest, flipped(signature, at)]);
+          expect(forgeries.length).toBeGreaterThan(135 + 32 + 64);
+        }
       } else {
         for (const other of withDataChanged(key)) forgeries.push([other, manifest, signature]);
         for (const other of withDataChanged(signature ?? manifest.subarray(0, start))) {

@@ -24,8 +24,8 @@ export function check(expect, result, { code = 0, stdout, stderr }) {
 /** Each row is a title, a shell line, and `{ code, stdout, stderr }`, with any programs that it `needs`. */
 export function examples(title, rows, prepare = '') {
   describe.concurrent(title, () => {
-    for (const [name, line, { needs = [], encoding, ...expected }] of rows) {
-      test.skipIf(!has(...needs))(name, ({ expect }) =>
+    for (const [name, line, { needs = [], skip = false, encoding, ...expected }] of rows) {
+      test.skipIf(skip || !has(...needs))(name, ({ expect }) =>
         inSandbox(undefined, async (box) =>
           check(expect, await box.run(`${prepare}\n${line}`, { env: { A, B }, encoding }), expected),
         ),
