@@ -9,6 +9,11 @@ examples(
     ['a clean tree', `touch SHA256SUMS.minisig; ${GATE} SHA256SUMS`, { stdout: '' }],
     ['added files, in name order', `mkdir d; touch z d/x .h; ${GATE} SHA256SUMS`, unlisted('.h', 'd/x', 'z')],
     ['things with no content', `mkfifo p; ln -s none l; ${GATE} SHA256SUMS`, unlisted('l', 'p')],
+    [
+      "things with no content, under a signature's name",
+      `ln -s . SHA256SUMS.asc; mkfifo SHA256SUMS.sig; ${GATE} SHA256SUMS`,
+      unlisted('SHA256SUMS.asc', 'SHA256SUMS.sig'),
+    ],
     ['a link to the manifest', `ln -s SHA256SUMS l; ${GATE} SHA256SUMS`, unlisted('l')],
     ['an excluded file', `touch x.log; ${GATE} --exclude '*.log' SHA256SUMS`, { stdout: '' }],
     ['its own report', `for i in 1 2; do ${GATE} --report r.xml SHA256SUMS || exit; done`, { stdout: '' }],

@@ -1,3 +1,4 @@
+import { statOf } from '../../files/paths.js';
 import type { EntryLine } from '../../model/entry.js';
 import { type Malformed, type Note, note, type Problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
@@ -30,7 +31,10 @@ export class TrustedReader {
     const paths = exact && typeof manifest.source === 'string' ? [manifest.source] : [];
     try {
       let text: Buffer | undefined;
-      if (key === undefined) this.ownFiles.push(...paths.flatMap(withSignatures));
+      if (key === undefined)
+        this.ownFiles.push(
+          ...paths.flatMap(withSignatures).filter((path) => paths.includes(path) || statOf(path)?.isFile()),
+        );
       else {
         const { openSigned, readKey } = await import('./signed.js');
         this.#key ??= readKey(key);
