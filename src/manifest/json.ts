@@ -38,6 +38,24 @@ function readFile(file: unknown, reading: Reading): void {
   }
 }
 
+/** `JSON.parse` keeps only the last of two equal keys, so a bad merge could hide a file. Each key has one colon. */
+function repeatsAKey(text: string, document: object): boolean {
+  let keys = 0;
+  for (let at = 0, inString = false; at < text.length; at++) {
+    const character = text[at];
+    if (character === '\\') at++;
+    else if (character === '"') inString = !inString;
+    else if (character === ':' && !inString) keys++;
+  }
+  for (const pending = [document]; pending.length > 0; ) {
+    const value = pending.pop() as object;
+    const members: unknown[] = Object.values(value);
+    if (!Array.isArray(value)) keys -= members.length;
+    for (const member of members) if (typeof member === 'object' && member !== null) pending.push(member);
+  }
+  return keys > 0;
+}
+
 /** Checks the document as a whole, then reads one file for each step of the iterator. */
 export function* readJson(text: string, reading: Reading): Generator<void> {
   const document: unknown = attempt(() => JSON.parse(text));
@@ -49,6 +67,7 @@ export function* readJson(text: string, reading: Reading): Generator<void> {
     const version = excerpt(JSON.stringify(document.schemaVersion) ?? 'none');
     throw unusable(`its schemaVersion is ${version}, and this release reads ${VERSION}`, 'upgrade sumgate');
   }
+  if (repeatsAKey(text, document)) throw unusable('an object in it has one key twice', 'was it merged badly?');
   for (const file of document.files) {
     reading.line++;
     yield readFile(file, reading);

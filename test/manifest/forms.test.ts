@@ -127,5 +127,6 @@ test.each([
   ['a signed message cut short', textOf('clear-signed.txt').slice(0, 200), /signature is missing/],
   ['JSON cut short', textOf('sumgate.json').slice(0, 200), /not valid JSON/],
   ['a later JSON version', textOf('sumgate.json').replace(': 1,', ': 2,'), /schemaVersion is 2/],
+  ['two files in one JSON object', textOf('sumgate.json').replace('}},\n    {', '},'), /one key twice/],
   ['other JSON', '{"files": []}', /not sumgate's manifest/],
 ])('%s makes the manifest unusable', (_, text, message) => expect(() => parseManifest(text)).toThrow(message));
