@@ -49,7 +49,7 @@ int open(const char *path, int flags, ...) {
   if (opens++ == 0) threads++;
   if (fault("interrupted") && opens % 2) return fail(EINTR);
   if (fault("no-descriptors") || (fault("brief-shortage") && opens < 4)) return fail(EMFILE);
-  if (fault("slow")) usleep(5000);
+  if (fault("slow") || (fault("one-pause") && opens == 1)) usleep(5000);
   return open_and_count(path, flags, mode, true);
 }
 

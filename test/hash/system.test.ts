@@ -75,6 +75,9 @@ const BOTH = [
   ],
 ];
 
+const THREADS = `threads() { fault "$1" create -a md5 many "\${@:2}" >/dev/null; cut -d' ' -f2 ../counts; }`;
+const ON_ONE_CORE = `taskset -pc "$(grep -oP 'Cpus_allowed_list:\\s*\\K\\d+' /proc/self/status)" $BASHPID >/dev/null`;
+
 const MANIFEST = 'md5sum a | sed "p; s/a$/x/p; s/x$/y/" >S';
 
 table('the portable executor', BOTH, `${MANIFEST}; export SUMGATE_NATIVE=0`, false);
@@ -88,10 +91,10 @@ table(
     ['no thread to be had', `fault no-threads ${SAME}`, { stderr: '' }],
     [
       'adds threads while they wait, unless it was given a number',
-      `slowly() { fault slow create -a md5 many "$@" >/dev/null; cut -d' ' -f2 ../counts; }
-      (taskset -pc "$(grep -oP 'Cpus_allowed_list:\\s*\\K\\d+' /proc/self/status)" $BASHPID >/dev/null; test "$(slowly)" -gt 2) && slowly -j2`,
+      `${THREADS}; (${ON_ONE_CORE}; test "$(threads slow)" -gt 2) && threads slow -j2`,
       { stdout: '2\n' },
     ],
+    ['adds no thread for one pause', `${THREADS}; ${ON_ONE_CORE}; threads one-pause`, { stdout: '1\n' }],
   ],
   MANIFEST,
   !HAS_MD5,

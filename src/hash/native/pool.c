@@ -10,6 +10,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -23,6 +24,9 @@ enum {
   DESCRIPTOR_TRIES = 20,
   // How long a thread is watched before it is judged to be waiting for storage.
   WATCH_MICROSECONDS = 1000,
+  // A page fault can make a thread sleep too. So the first verdict takes this much more waiting than working, of which
+  // one watch can give only a third.
+  PROOF_MICROSECONDS = 9000,
   // A run of this many jobs is taken to have more coming, and lanes wait this long for them.
   LONG_RUN_JOBS = 256,
   PAUSE_MICROSECONDS = 2000,
@@ -69,6 +73,8 @@ typedef struct {
   // The time and the thread's usage when the present watch began.
   int64_t watched_since;
   struct rusage usage;
+  // How much longer it has lately waited than worked.
+  int64_t surplus;
   Slot storage[MOST_LANES];
 } Thread;
 
@@ -158,6 +164,7 @@ static bool add_thread(Pool *pool) {
   if (!thread) return false;
   thread->pool = pool;
   thread->busy = 0;
+  thread->surplus = 0;
   thread->finished = (List){0};
   thread->bytes = 0;
   // Signals are for Node's own threads, and a new thread inherits its parent's mask.
@@ -200,8 +207,11 @@ static void watch_for_waiting(Thread *thread) {
   const struct rusage before = thread->usage, *after = &thread->usage;
   start_watch(thread);
   bool slept = after->ru_nvcsw > before.ru_nvcsw && after->ru_nivcsw == before.ru_nivcsw;
-  if (!slept || 2 * (cpu_microseconds(after) - cpu_microseconds(&before)) > elapsed) return;
+  bool waited = slept && 2 * (cpu_microseconds(after) - cpu_microseconds(&before)) <= elapsed;
+  int64_t counted = MIN(elapsed, PROOF_MICROSECONDS / 3);
+  thread->surplus = MAX(0, thread->surplus + (waited ? counted : -counted));
   Pool *pool = thread->pool;
+  if (!waited || (!pool->storage_waits && thread->surplus < PROOF_MICROSECONDS)) return;
   pool->storage_waits = true;
   pthread_mutex_lock(&pool->lock);
   bool has_work = pool->queued.count > 0 && pool->started < pool->limits.descriptors;
@@ -274,9 +284,8 @@ static void notify(Pool *pool) {
 // Brings a thread towards its fair share of the files, so that no core idles while another has several.
 static void balance(Thread *thread) {
   Pool *pool = thread->pool;
-  size_t files = unfinished(pool) < pool->limits.descriptors ? unfinished(pool) : pool->limits.descriptors;
-  size_t fair = (files + pool->threads - 1) / pool->threads;
-  int share = fair < MOST_LANES ? (int)fair : MOST_LANES;
+  size_t files = MIN(unfinished(pool), pool->limits.descriptors);
+  int share = MIN((files + pool->threads - 1) / pool->threads, MOST_LANES);
   for (int at = thread->busy - 1; at >= 0 && thread->busy > share && pool->idle_threads > 0; at--) {
     if (has_run_out(thread->slots[at])) list_push(&pool->offered, vacate(thread, at));
   }
