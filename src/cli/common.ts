@@ -15,9 +15,12 @@ import type { ArchiveOptions } from '../operations/core/inside.js';
 import type { Operation, WebOptions } from '../operations/core/run.js';
 import { beforeSignal } from '../terminal/signals.js';
 import { STDIN } from '../terminal/streams.js';
+import { tuneForManyFiles } from '../terminal/tuning.js';
 import { parseHeaders, parseUrl } from '../tree/site/url.js';
 import type { ArchiveFlags, CommonFlags, WebFlags } from './flags.js';
 import type { Screen } from './screen.js';
+
+const MANY_EVENTS = 256;
 
 function wholeNumber(flag: string, text: string | undefined, least: 0 | 1): number | undefined {
   if (text === undefined || (/^\d{1,9}$/.test(text) && Number(text) >= least)) return text ? Number(text) : undefined;
@@ -94,9 +97,11 @@ export async function consume<Event, Result>(
   show: (event: Event) => void,
 ): Promise<Result> {
   try {
-    for (;;) {
+    for (let events = 0; ; ) {
       const next = await operation.next();
       if (next.done) return next.value;
+      events += next.value.length;
+      if (events >= MANY_EVENTS) tuneForManyFiles();
       next.value.forEach(show);
       await screen.flush();
     }

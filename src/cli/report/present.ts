@@ -2,13 +2,10 @@ import { SumgateError, usageError } from '../../model/error.js';
 import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
 import type { Operation } from '../../operations/core/run.js';
 import { Tally } from '../../operations/core/verdict.js';
-import { tuneForManyFiles } from '../../terminal/tuning.js';
 import { consume } from '../common.js';
 import type { Screen } from '../screen.js';
 import type { Printer } from './printer.js';
 import { type TextOptions, TextPrinter } from './text.js';
-
-const MANY_EVENTS = 256;
 
 export interface ReportFlags {
   quiet?: boolean;
@@ -58,10 +55,8 @@ export async function present(
   const reports = await reportsFor(flags, results, screen);
   const json = flags.json ? new (await import('./json.js')).JsonPrinter((part) => screen.result(part)) : undefined;
   const soFar = new Tally();
-  let events = 0;
   try {
     const verdict = await consume(operation, screen, (event) => {
-      if (++events === MANY_EVENTS) tuneForManyFiles();
       text.event(event);
       for (const report of reports) report.event(event);
       json?.event(event);
