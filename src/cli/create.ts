@@ -75,8 +75,8 @@ async function run(operands: string[], flags: Flags, screen: Screen): Promise<nu
   const result = await consume(createManifests(sources, options), screen, (event) => {
     if (event.kind !== 'entry') screen.tell(event);
   });
-  const { ok, entries, targets } = result;
-  const files = count(entries.length / new Set(targets.flatMap(({ algorithms }) => algorithms)).size, 'file');
+  const { ok, targets } = result;
+  const files = count(result.fileCount, 'file');
   if (!ok) screen.say('no manifest was written');
   else if (printed) for (const target of targets) await printManifest(target, result, screen);
   else

@@ -6,12 +6,7 @@ const RUN = 4096;
 
 /** Folders and walks mostly come in order already. It may say no where the answer is yes. */
 function isSorted(items: readonly { name: Name }[]): boolean {
-  let previous = '';
-  for (const { name } of items) {
-    if (name < previous || !comparesAsBytes(name)) return false;
-    previous = name;
-  }
-  return true;
+  return items.every(({ name }, at) => comparesAsBytes(name) && (at === 0 || name >= (items[at - 1]?.name as Name)));
 }
 
 /** A stable sort by the bytes of `name` that keeps the event loop turning, however long the list. */

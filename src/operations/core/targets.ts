@@ -138,6 +138,8 @@ export interface Contents {
   things?: readonly MtreeThing[];
   /** Comment lines to put first. */
   comments?: readonly string[];
+  /** The records of the targets that have been formatted already. */
+  formatted?: ReadonlyMap<Target, readonly string[]>;
 }
 
 /** An mtree manifest that has something under a file or a link contradicts itself. */
@@ -184,7 +186,9 @@ export async function contentsOf(
 }
 
 /** @internal One target's text, some whole records at a time, from the contents of all the targets. */
-export function recordsOf(target: Target, { entries, things, comments }: Contents): Iterable<string> {
+export function recordsOf(target: Target, { entries, things, comments, formatted }: Contents): Iterable<string> {
+  const records = formatted?.get(target);
+  if (records) return records;
   const isOwn = ({ algorithm }: Pick<Entry, 'algorithm'>): boolean => target.algorithms.includes(algorithm);
   function* ownThings(): Generator<MtreeThing> {
     for (const { name, record } of things ?? [])

@@ -7,6 +7,7 @@ import { usageError } from '../../model/error.js';
 import { asProblem, type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { lastPart, type Name } from '../../model/name.js';
+import type { Digest } from '../../model/record.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
 import { isUnread, type Listed, type Location, type Tree } from '../../tree/tree.js';
@@ -17,7 +18,8 @@ import type { OwnFiles } from '../core/own-files.js';
 import { asRun, type Operation, type Run } from '../core/run.js';
 import { type Scanned, scan } from '../core/scan.js';
 import { type Contents, replacementsOf, type Target, warningsOn } from '../core/targets.js';
-import { endingOf, NO_FILE_FOUND } from '../core/verdict.js';
+import { endingOf, NO_FILE_FOUND, recorder } from '../core/verdict.js';
+import { Draft } from './draft.js';
 import { type CreateOptions, settingsOf } from './options.js';
 import { isSidecar, sidecarsOf } from './sidecars.js';
 
@@ -80,37 +82,38 @@ async function streamEvents(stream: Input, algorithms: Algorithm[], context: Con
 }
 
 function eventsOf(batch: readonly (Scanned | Note | Problem)[], baseNames = false): CreateEvent[] {
-  const events: CreateEvent[] = [];
-  for (const item of batch) {
-    if (item.kind !== 'scanned') events.push(item);
-    else {
-      const { location: path, record } = item;
-      const name = baseNames ? lastPart(item.name) : item.name;
-      for (const { algorithm, digest } of record.digests) {
-        events.push({ kind: 'entry', name, path, algorithm, digest, size: record.size ?? 0 });
-      }
-    }
-  }
-  return events;
+  const entryOf = ({ name, location: path, record }: Scanned, { algorithm, digest }: Digest): HashedFile => {
+    return { kind: 'entry', name: baseNames ? lastPart(name) : name, path, algorithm, digest, size: record.size ?? 0 };
+  };
+  const hasOneDigest = (item: Scanned | Note | Problem): item is Scanned =>
+    item.kind === 'scanned' && item.record.digests.length === 1;
+  if (batch.every(hasOneDigest)) return batch.map((file) => entryOf(file, file.record.digests[0] as Digest));
+  return batch.flatMap((item): CreateEvent | CreateEvent[] =>
+    item.kind === 'scanned' ? item.record.digests.map((digest) => entryOf(item, digest)) : item,
+  );
 }
 
-/** @internal The result has all that a caller needs to print the manifest of a target without a path. */
+/**
+ * @internal The result has all that a caller needs to print the manifest of a target without a path. Its `entries` may
+ * be empty unless `withEntries` is set.
+ */
 export function createManifests(
   sources: readonly Source[],
   options: CreateOptions,
-): Operation<CreateEvent, Ending & Contents & { targets: Target[] }> {
+  withEntries = false,
+): Operation<CreateEvent, Ending & Contents & { targets: Target[]; fileCount: number }> {
   return inContext(options, async function* (context) {
     const { targets, algorithms, describe, stream, filter, own, open } = await settingsOf(sources, options, context);
-    const { strict, shard, baseNames } = options;
+    const { strict, shard, baseNames, sidecar } = options;
     const selection = new Selection(options, own, sources.length > 1);
-    const hashed: HashedFile[] = [];
+    const pace = new Pace(context.signal);
+    const draft = new Draft<HashedFile>(targets, withEntries || Boolean(sidecar), pace);
     const described: Scanned[] = [];
     const problems: Problem[] = [];
-    const record = (events: CreateEvent[]): CreateEvent[] => {
-      for (const event of events) {
-        if (event.kind === 'entry') hashed.push(event);
-        else if (event.kind === 'problem') problems.push(event);
-      }
+    const record = async (events: CreateEvent[]): Promise<CreateEvent[]> => {
+      const entries = events.filter((event) => event.kind === 'entry');
+      if (entries.length < events.length) recorder(problems)(events);
+      await draft.add(entries);
       return events;
     };
     yield warningsOn(targets, options);
@@ -125,22 +128,23 @@ export function createManifests(
       }
       yield record(selection.clashes);
       if (problems.length === 0) yield filter.warnings();
-      const found = hashed.length + described.length + selection.leftToOthers;
+      const found = draft.size + described.length + selection.leftToOthers;
       if (found + problems.length === 0) yield record([NO_FILE_FOUND]);
       if (problems.length === 0) {
-        const pace = new Pace(context.signal);
-        const entries = await sortByName(hashed, pace);
-        const contents = { entries, things: describe ? await sortByName(described, pace) : undefined };
-        const files = options.sidecar
-          ? await sidecarsOf(entries, options, context.signal)
+        const contents = {
+          ...(await draft.finish()),
+          things: describe ? await sortByName(described, pace) : undefined,
+        };
+        const files = sidecar
+          ? await sidecarsOf(contents.entries, options, context.signal)
           : replacementsOf(targets, contents);
         await replaceFiles(files, context.signal);
-        return { ...endingOf(problems), ...contents, targets };
+        return { ...endingOf(problems), ...contents, targets, fileCount: draft.size / algorithms.length };
       }
     } catch (error) {
       yield record([asProblem(error, 'FILE')]);
     }
-    return { ...endingOf(problems), entries: [], targets };
+    return { ...endingOf(problems), entries: [], targets, fileCount: 0 };
   });
 }
 
@@ -158,7 +162,7 @@ export function create(paths: Source | readonly Source[], options: CreateOptions
     const sources = [...listOf(paths)];
     if (sources.length === 0 && options.inside === undefined) throw usageError('name at least one file or folder');
     if (sources.filter((source) => typeof source !== 'string').length > 1) throw usageError('give at most one stream');
-    const { ok, exitCode, problems, entries } = yield* createManifests(sources, options);
+    const { ok, exitCode, problems, entries } = yield* createManifests(sources, options, true);
     return { ok, exitCode, problems, entries };
   }
   return asRun(operation());
