@@ -22,6 +22,10 @@ export async function* interleave<Step, Request extends Step, Result>(
 
   /** Returns a batch's requests, and keeps its messages. */
   function split(batch: readonly Step[]): readonly Request[] {
+    if (batch.every(isRequest)) {
+      sent += batch.length;
+      return batch;
+    }
     const requests: Request[] = [];
     for (const step of batch) {
       if (isRequest(step)) requests.push(step);

@@ -15,6 +15,9 @@ const HIGH_BYTES =
 /** Below the surrogates, JavaScript's string order is UTF-8's byte order. */
 const OUT_OF_ORDER = /[\ud800-\uffff]/;
 
+const NEEDLESS_SEGMENT = /(?:^|\/)\.(?:\/|$)|\/\/|\/$/;
+const NOT_ASCII = /[^\0-\x7f]/;
+
 /** @internal */
 export function nameFromBytes(bytes: Buffer): string {
   const text = bytes.toString();
@@ -46,14 +49,14 @@ export function comparesAsBytes(name: Name): boolean {
 
 /** Drops `.` and empty segments, so `./a//b` is `a/b` and `.` is empty. `..` stays: it may cross a link. */
 export function plainName(name: Name): Name {
-  if (!/(?:^|\/)\.(?:\/|$)|\/\/|\/$/.test(name)) return name;
+  if (!NEEDLESS_SEGMENT.test(name)) return name;
   const kept = name.split('/').filter((segment) => segment !== '' && segment !== '.');
   return (name.startsWith('/') ? '/' : '') + kept.join('/');
 }
 
 /** The same for all the names that a disk which ignores letter case and Unicode form takes for one. */
 export function foldedName(name: Name): Name {
-  return /[^\0-\x7f]/.test(name) ? name.normalize('NFD').toUpperCase().toLowerCase() : name.toLowerCase();
+  return NOT_ASCII.test(name) ? name.normalize('NFD').toUpperCase().toLowerCase() : name.toLowerCase();
 }
 
 export function lastPart(name: Name): Name {

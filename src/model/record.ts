@@ -65,18 +65,28 @@ function reasonOf(expected: FileRecord, actual: FileRecord, modes: Modes): strin
   return differs ? `its mode is ${octal(actual.mode)}, not ${octal(expected.mode)}` : undefined;
 }
 
+function digestIn({ digests }: FileRecord, algorithm: Algorithm): string | undefined {
+  for (let at = 0; at < digests.length; at++) if (digests[at]?.algorithm === algorithm) return digests[at]?.digest;
+  return undefined;
+}
+
 /** The only place where two records are compared. Every digest of an algorithm that both have must match. */
 export function compare(expected: FileRecord, actual: FileRecord, modes: Modes = 'exact'): Difference {
   let matches = 0;
   let mismatches = 0;
-  const digests = expected.digests.map(({ algorithm, digest, alternatives }): Comparison => {
-    const found = actual.digests.find((other) => other.algorithm === algorithm)?.digest;
-    if (found === undefined) return { algorithm, expected: digest };
-    const matched = found === digest || alternatives?.includes(found);
-    if (matched) matches++;
-    else mismatches++;
-    return { algorithm, expected: matched ? found : digest, actual: found };
-  });
+  const digests = new Array<Comparison>(expected.digests.length);
+  for (let at = 0; at < digests.length; at++) {
+    const { algorithm, digest, alternatives } = expected.digests[at] as Digest;
+    const found = digestIn(actual, algorithm);
+    if (found === undefined) digests[at] = { algorithm, expected: digest };
+    else if (found === digest || alternatives?.includes(found)) {
+      matches++;
+      digests[at] = { algorithm, expected: found, actual: found };
+    } else {
+      mismatches++;
+      digests[at] = { algorithm, expected: digest, actual: found };
+    }
+  }
   const reason = reasonOf(expected, actual, modes);
   if (mismatches > 0 || reason !== undefined) return { result: 'different', digests, reason };
   const isSameFolder = expected.type === 'folder' && actual.type === 'folder';

@@ -9,11 +9,12 @@ const CONTROL = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f]+/gu;
 /** A lone `:` counts, because a result line puts another after the name. */
 const LOG_COMMAND = /:(?<=^\s*:)(?=:|$)|#(?=#\w*\[)/g;
 
+const ESCAPED_BY_GNU = /[\\\n\r]/;
 const MAY_NEED_ESCAPE = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f\\:#]/;
 
 /** GNU's escaping of a name in a manifest line. */
 export function escapeName(name: string): string {
-  if (!/[\\\n\r]/.test(name)) return name;
+  if (!ESCAPED_BY_GNU.test(name)) return name;
   return name.replace(/[\\\n\r]/g, (character) => ESCAPES[character] ?? character);
 }
 

@@ -10,7 +10,7 @@ import { hashAll as engine } from '../hash/engine.js';
 import { interleave } from '../hash/interleave.js';
 import type { HashAll, Outcome, RunOptions, Task } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
-import type { FileRecord } from '../model/record.js';
+import type { Digest, FileRecord } from '../model/record.js';
 import { isUnread, type Request, type Result, type Tree, type Unread } from './tree.js';
 
 interface FileTask<R> extends Task {
@@ -27,7 +27,10 @@ export function unreadFor(code: string): Unread {
 export function recordOf(outcome: Outcome, algorithms: readonly Algorithm[]): FileRecord | Unread {
   if (outcome.kind === 'failed') return unreadFor(outcome.code);
   if (outcome.resized) return { kind: 'resized', reason: 'its size changed while it was being read' };
-  const digests = algorithms.map((algorithm, at) => ({ algorithm, digest: outcome.digests[at] as string }));
+  const digests = new Array<Digest>(algorithms.length);
+  for (let at = 0; at < digests.length; at++) {
+    digests[at] = { algorithm: algorithms[at] as Algorithm, digest: outcome.digests[at] as string };
+  }
   return { digests, size: outcome.size };
 }
 

@@ -137,6 +137,7 @@ test('the shortcut for usual lines changes nothing, whatever stands around them'
     B,
     A.slice(32),
     A.slice(24),
+    A.slice(56),
     A.slice(1),
     `${A}${B}`,
     `${A.slice(1)}g`,

@@ -22,6 +22,7 @@ function describe({ manifest, line, reason, damaged }: Malformed): string {
 export class TextPrinter implements Printer {
   readonly #screen: Screen;
   readonly #options: TextOptions;
+  readonly #okEnding: string;
   readonly #hintsGiven = new Set<string>();
   /** Malformed lines to name at the end. */
   readonly #named: Malformed[] = [];
@@ -33,6 +34,7 @@ export class TextPrinter implements Printer {
   constructor(screen: Screen, options: TextOptions) {
     this.#screen = screen;
     this.#options = options;
+    this.#okEnding = `: ${screen.colours.green(RESULT_WORDS.ok)}\n`;
   }
 
   event(event: VerifyEvent): void {
@@ -77,17 +79,21 @@ export class TextPrinter implements Printer {
     this.#screen.say(totals, 'green');
   }
 
+  /** What follows the name on a result line. */
+  #endingOf(kind: Finding['kind']): string {
+    return kind === 'ok' ? this.#okEnding : `: ${this.#screen.colours.red(RESULT_WORDS[kind])}\n`;
+  }
+
   #finding(finding: Finding): void {
     const { mode, results, site } = this.#options;
     if (site && /^https?:\/\//.test(finding.path)) this.#served++;
     const { kind, reason, hints } = finding;
     const name = shown(finding.name);
-    const { green, red } = this.#screen.colours;
     const openError = kind === 'missing' || kind === 'unreadable';
     if (openError) this.#screen.say(`${name}: ${reason}`);
     if (mode === 'status') return;
     if (kind !== 'ok' || mode !== 'quiet') {
-      if (results === 'stdout') this.#screen.result(`${name}: ${(kind === 'ok' ? green : red)(RESULT_WORDS[kind])}\n`);
+      if (results === 'stdout') this.#screen.result(name + this.#endingOf(kind));
       else if (results === 'stderr') this.#screen.line(`${name}: ${RESULT_WORDS[kind]}`);
     }
     if (kind === 'changed' || (kind === 'unlisted' && reason)) {

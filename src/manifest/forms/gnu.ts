@@ -1,4 +1,4 @@
-import { type Algorithm, spelledAlgorithm } from '../../model/algorithm.js';
+import { spelledAlgorithm } from '../../model/algorithm.js';
 import { decodeBase64, unescapeName } from '../../model/text.js';
 import { decodeDigest, isHex } from '../digest-text.js';
 import type { Claim, Form, Reading, Shortcut } from '../reading.js';
@@ -20,27 +20,23 @@ function claimLine(reading: Reading, marker: string | undefined, claim: Claim & 
  * Lower-case hex, a space, a marker and a name. The hex is `0` to `f` without `:` to the backtick, since V8 matches
  * two such ranges faster than one class of digits and letters.
  */
-const USUAL_LINE = /^(?=[0-f]{32,} )[^ :-`]+ [ *][^\0]+$/;
+const USUAL_LINE = /^(?=[0-f]+ )[^ :-`]+ [ *][^\0]+$/;
 
 /** What `gnu` does for the line that nearly every manifest is made of. It saves 5% of verifying many small files. */
 export const usualLines: Shortcut = (records, from, reading) => {
-  let algorithm: Algorithm | undefined;
-  let digits = 0;
-  for (let at = from; at < records.length; at++) {
+  const digits = records[from]?.indexOf(' ') ?? 0;
+  const algorithm = digits >= 32 && reading.algorithmFor(digits);
+  let at = from;
+  for (; algorithm && at < records.length; at++) {
     const text = records[at] as string;
-    if (!USUAL_LINE.test(text)) return at;
-    if (text.indexOf(' ') !== digits) {
-      digits = text.indexOf(' ');
-      algorithm = reading.algorithmFor(digits);
-    }
-    if (!algorithm) return at;
+    if (text.indexOf(' ') !== digits || !USUAL_LINE.test(text)) break;
     const line = ++reading.line;
     reading.add(
       { kind: 'entry', name: text.slice(digits + 2), algorithm, digest: text.slice(0, digits), line },
       text[digits + 1] === '*' ? 'gnu*' : 'gnu',
     );
   }
-  return records.length;
+  return at;
 };
 
 /** `HEX  name`, `HEX *name`, `HEX name`, `\HEX  a\\b`, and xxhsum's `XXH3_HEX  name`. */

@@ -13,6 +13,7 @@ import {
   type Verdict,
   type VerifyEvent,
 } from '../../model/finding.js';
+import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { asUnpacked, compare, type Digest, type FileRecord, type Modes } from '../../model/record.js';
 import { isUnread, type Location, type Request, type Result, type Tree } from '../../tree/tree.js';
@@ -42,9 +43,13 @@ export interface Check extends Request {
 /** A check to do, or an event that only keeps its place among the findings. */
 export type Step = Check | VerifyEvent;
 
+function algorithmsOf(digests: readonly Digest[]): Algorithm[] {
+  if (digests.length === 1) return [(digests[0] as Digest).algorithm];
+  return [...new Set(digests.map(({ algorithm }) => algorithm))];
+}
+
 export function checkOf(name: Name, location: Location, expected: Expectation, manifest?: RootedManifest): Check {
-  const all = expected.digests.map(({ algorithm }): Algorithm => algorithm);
-  const algorithms = all.length > 1 ? [...new Set(all)] : all;
+  const algorithms = algorithmsOf(expected.digests);
   const describe = expected.type !== undefined;
   return { kind: 'check', name, location, algorithms, describe, expected, manifest, isDisputed: undefined };
 }
@@ -153,13 +158,17 @@ export class Checker {
   }
 
   /** The finding for a file, if it has one. `tree` is absent for a stream, whose bytes are gone. */
-  judge(given: Check, found: Result<Check>['found'], tree?: Tree): Finding[] {
+  judge(check: Check, found: Result<Check>['found'], tree?: Tree): Finding[] {
+    return withoutAbsent([this.#judge(check, found, tree)]);
+  }
+
+  #judge(given: Check, found: Result<Check>['found'], tree: Tree | undefined): Finding | undefined {
     const { modes = 'exact', hints } = this.#settings;
     const match = isUnread(found) ? undefined : given.anyOf?.find((other) => matches(other, found));
     const check = match ?? given;
     const unpacked = isUnread(found) || tree?.kind !== 'archive' ? found : asUnpacked(found, check.expected);
     const finding = findingOf(check, unpacked, modes);
-    if (!finding) return [];
+    if (!finding) return undefined;
     const { kind } = finding;
     if (check.expected.mode !== undefined && modes !== 'none' && !isUnread(found)) {
       this.listsModes = true;
@@ -170,7 +179,7 @@ export class Checker {
     }
     if (kind === 'changed' && (given.anyOf?.length ?? 0) > 1)
       finding.reason ??= 'no subject of the bundle has its digest';
-    if (!hints) return [finding];
+    if (!hints) return finding;
     this.#sawFailure ||= kind !== 'ok';
     // Of two digests, one fails. If that is the first, the second line still gets the hint.
     if (this.#sawFailure && check.isDisputed?.(check.expected))
@@ -179,16 +188,16 @@ export class Checker {
     else if ((kind === 'changed' || kind === 'missing') && this.#failures[kind]++ < MOST_HINTED) {
       this.#toExplain.set(finding, [check, tree]);
     }
-    return [finding];
+    return finding;
   }
 
   /** Reads the checks' files from a tree, and yields every event in the steps' order. */
   async *run(tree: Tree, steps: AsyncIterable<readonly Step[]>): AsyncGenerator<VerifyEvent[]> {
     const isCheck = (step: Step): step is Check => step.kind === 'check';
     const eventOf = (item: Result<Check> | VerifyEvent): VerifyEvent | undefined =>
-      'request' in item ? this.judge(item.request, item.found, tree)[0] : item;
+      'request' in item ? this.#judge(item.request, item.found, tree) : item;
     for await (const batch of interleave(steps, isCheck, (checks) => tree.read(checks, this.#context.options))) {
-      yield batch.map(eventOf).filter((event) => event !== undefined);
+      yield withoutAbsent(batch.map(eventOf));
     }
   }
 

@@ -6,6 +6,7 @@ import { decodeBagItName } from '../../manifest/names.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import type { EntryLine, Line, RecordLine } from '../../model/entry.js';
 import { type Diagnostic, note } from '../../model/finding.js';
+import { withoutAbsent } from '../../model/list.js';
 import { type Name, plainName } from '../../model/name.js';
 import type { Digest, FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
@@ -58,12 +59,10 @@ export class Expectations {
   }
 
   async push(lines: readonly Line[]): Promise<(Expectation | Diagnostic)[]> {
-    const done: (Expectation | Diagnostic)[] = [];
-    (lines.some(isAmbiguous) ? await this.#decided(lines) : lines).forEach((line) => {
-      if (line.kind === 'entry' || line.kind === 'record') this.#add(line, done);
-      else this.#addOther(line, done);
-    });
-    return done;
+    const decided = lines.some(isAmbiguous) ? await this.#decided(lines) : lines;
+    return withoutAbsent(
+      decided.map((line) => (line.kind === 'entry' || line.kind === 'record' ? this.#add(line) : this.#addOther(line))),
+    );
   }
 
   /** The name under which a wheel's `RECORD` lists itself. Where it has been taken out of its folder, that must be plain. */
@@ -79,23 +78,26 @@ export class Expectations {
     return open ? [open] : [];
   }
 
-  #addOther(line: Exclude<Line, EntryLine | RecordLine>, done: (Expectation | Diagnostic)[]): void {
+  #addOther(line: Exclude<Line, EntryLine | RecordLine>): Diagnostic | undefined {
     const { label } = this.#manifest;
-    if (line.kind === 'note') done.push(note(`${shown(label)}: ${line.message}`));
-    else if (line.kind === 'malformed') {
-      done.push({ kind: 'malformed', manifest: label, line: line.line, reason: line.reason, damaged: line.damaged });
-    } else if (line.self) this.#recordNames.push(plainName(line.name));
+    if (line.kind === 'note') return note(`${shown(label)}: ${line.message}`);
+    if (line.kind === 'malformed') {
+      return { kind: 'malformed', manifest: label, line: line.line, reason: line.reason, damaged: line.damaged };
+    }
+    if (line.self) this.#recordNames.push(plainName(line.name));
+    return undefined;
   }
 
-  #add(from: EntryLine | RecordLine, done: (Expectation | Diagnostic)[]): void {
+  /** Returns the earlier expectation, if this line closes it. */
+  #add(from: EntryLine | RecordLine): Expectation | undefined {
     const { name, line, unnamed } = from;
     const record = from.kind === 'record' ? from.record : undefined;
     const size = from.kind === 'record' ? from.record.size : from.size;
     const plain = plainName(name);
-    let open = this.#open;
+    const earlier = this.#open;
+    let open = earlier;
     // One record holds one size, type and mode. A line that may state others starts a second record.
     if (open?.plain !== plain || (size ?? open.size) !== (open.size ?? size) || record?.type) {
-      if (open) done.push(open);
       open = this.#open = { kind: 'expectation', name, plain, digests: [], size, line, unnamed };
       if (record?.type) Object.assign(open, record, { digests: [] });
     }
@@ -104,6 +106,7 @@ export class Expectations {
     const { stated } = this.#manifest;
     if (from.kind === 'entry') addDigest(open, { algorithm: from.algorithm, digest: from.digest }, stated);
     else for (const digest of from.record.digests) addDigest(open, digest, stated);
+    return open === earlier ? undefined : earlier;
   }
 
   /** Settles the lines that read in two ways. A line's own name comes first, or an added file could hide a changed one. */

@@ -4,8 +4,11 @@ import type { Name } from '../../model/name.js';
 import { trimBlanks } from '../../model/text.js';
 import type { Tree } from '../../tree/tree.js';
 
+/** A backslash, a character that is not ASCII, or a blank at the end. */
+const CHANGEABLE = /[\\\u0080-\uffff]|[ \t\r]$/;
+
 export function hasOtherSpellings(name: Name): boolean {
-  return /[\\\u0080-\uffff]|[ \t\r]$/.test(name);
+  return CHANGEABLE.test(name);
 }
 
 /** Another spelling of a name that is absent, if the tree has a file of that spelling. */

@@ -4,6 +4,7 @@ import { statOf } from '../../files/lookup.js';
 import { asPath, mayLeaveRoot } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import { type Diagnostic, note, problem, type VerifyEvent } from '../../model/finding.js';
+import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
@@ -76,17 +77,18 @@ class Reader {
     let unmetTarget = sidecarTarget(fileNameOf(manifest.input) ?? '');
     let nameless = false;
     let unseen = 0;
-    const take = (item: Expectation, steps: Step[], spelling?: Name): void => {
+    const take = (item: Expectation, spelling?: Name): Step | undefined => {
       if (item.plain === unmetTarget) unmetTarget = undefined;
       names?.add(item);
       if (item.mode !== undefined) this.#checker.listsModes = true;
-      if (only && !only.takesEntry(item.plain, item.type === 'folder')) return;
+      if (only && !only.takesEntry(item.plain, item.type === 'folder')) return undefined;
       if (root.kind === 'site' && (item.type ?? 'file') !== 'file') unseen++;
       else if (!inShard(item.plain, shard)) this.leftToOthers = true;
       else {
         coverage.add(item.plain, item);
-        this.#addCheck(steps, manifest, item, spelling, isDisputed);
+        return this.#stepFor(manifest, item, spelling, isDisputed);
       }
+      return undefined;
     };
     const mayBeRespelled = ({ name, plain }: Expectation): boolean =>
       !exact && hasOtherSpellings(name) && inShard(plain, shard);
@@ -97,12 +99,19 @@ class Reader {
         steps.push((await import('./slips.js')).withOperandHint(item, manifest.input));
       } else if (item.kind !== 'expectation') steps.push(item);
       else if (item.unnamed && (await namesNoFile(item, manifest))) nameless = true;
-      else take(item, steps, mayBeRespelled(item) ? await respelled(root, item.name) : undefined);
+      else {
+        const spelling = mayBeRespelled(item) ? await respelled(root, item.name) : undefined;
+        const step = take(item, spelling);
+        if (spelling !== undefined && step?.kind === 'check') {
+          steps.push(note(`${shown(step.name)}: not there, so ${shown(step.location)} is checked in its place`));
+        }
+        if (step) steps.push(step);
+      }
     };
     const stepsOf = async (batch: (Expectation | Diagnostic)[]): Promise<Step[]> => {
+      if (batch.every(isUsual)) return withoutAbsent(batch.map((item) => take(item)));
       const steps: Step[] = [];
-      if (batch.every(isUsual)) batch.forEach((item) => void take(item, steps));
-      else for (const item of batch) await takeAny(item, steps);
+      for (const item of batch) await takeAny(item, steps);
       return steps;
     };
     const loaded = yield* passOn(loadManifest(manifest, { trust, isMeant: existsIn(root) }, this.#context), stepsOf);
@@ -124,23 +133,20 @@ class Reader {
     yield last;
   }
 
-  #addCheck(
-    steps: Step[],
+  /** An item's check, or its finding if it must not be read. Nothing if it states nothing that could be checked. */
+  #stepFor(
     manifest: RootedManifest,
     item: Expectation,
     spelling: Name | undefined,
     isDisputed: Check['isDisputed'],
-  ): void {
-    if (item.digests.length === 0 && item.type === undefined) return;
+  ): Step | undefined {
+    if (item.digests.length === 0 && item.type === undefined) return undefined;
     const { root } = manifest;
     const name = this.#severalRoots ? resultName(root, root.locate(item.plain)) : item.name;
     const check = checkOf(name, root.locate(spelling ?? item.name), item, manifest);
     check.isDisputed = isDisputed;
-    if (spelling !== undefined) {
-      steps.push(note(`${shown(name)}: not there, so ${shown(check.location)} is checked in its place`));
-    }
-    if (!this.#settings.exact || !mayLeaveRoot(item.name)) steps.push(check);
-    else steps.push(...this.#checker.judge(check, { kind: 'unreadable', reason: REFUSAL }));
+    if (!this.#settings.exact || !mayLeaveRoot(item.name)) return check;
+    return this.#checker.judge(check, { kind: 'unreadable', reason: REFUSAL })[0];
   }
 }
 
