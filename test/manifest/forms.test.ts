@@ -138,6 +138,7 @@ test('the shortcut for usual lines changes nothing, whatever stands around them'
     A.slice(32),
     A.slice(24),
     A.slice(56),
+    A.slice(62),
     A.slice(1),
     `${A}${B}`,
     `${A.slice(1)}g`,
@@ -159,17 +160,21 @@ test('the shortcut for usual lines changes nothing, whatever stands around them'
   const other = fc.constantFrom('# note', '', 'SHA256:', 'File: a', `MD5 (a) = ${A.slice(32)}`, 'SHA256 hash of a:', A);
   const lines = fc.array(fc.oneof(fc.tuple(hex, rest), fc.tuple(hex, rest), fc.tuple(other)), { maxLength: 8 });
   // A byte order mark may start any line, and the shortcut takes no line that has one.
-  const read = (list, mark, name) => {
+  const read = (list, mark, options) => {
     try {
-      return parseManifest(list.map((line) => `${mark}${line.join('')}\n`).join(''), { name });
+      return parseManifest(list.map((line) => `${mark}${line.join('')}\n`).join(''), options);
     } catch (error) {
       return error.message;
     }
   };
   const names = fc.constantFrom('SUMS', 'SHA256SUMS', 'B2SUMS', 'RELEASES', 'x.sfv', 'x.blake3');
-  const same = (list, name) => expect(read(list, '', name)).toEqual(read(list, '\ufeff', name));
+  const settings = fc.oneof(
+    fc.record({ name: names }),
+    fc.record({ algorithm: fc.constantFrom('crc32', 'blake2b-8') }),
+  );
+  const same = (list, options) => expect(read(list, '', options)).toEqual(read(list, '\ufeff', options));
   fc.assert(
-    fc.property(lines, names, (list, name) => void same(list, name)),
+    fc.property(lines, settings, (list, options) => void same(list, options)),
     seeded(3000),
   );
 });

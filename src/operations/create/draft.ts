@@ -15,10 +15,9 @@ interface Batch {
   names: string;
 }
 
-/** Consecutive batches, from an index on, with the lowest and the highest of their names. */
+/** Consecutive batches, from an index on, with the highest of their names. */
 interface Group {
   from: number;
-  lowest: Name;
   highest: Name;
 }
 
@@ -44,7 +43,7 @@ class SortedLines {
     if (own.length === 0) return;
     const sorted = await sortByName(own, this.#pace);
     const names = sorted.map(({ name }) => name);
-    this.#place({ from: this.#batches.length, lowest: names[0] as Name, highest: names.at(-1) as Name });
+    this.#group(names[0] as Name, names.at(-1) as Name);
     this.#batches.push({ text: [...manifestRecords(sorted, this.#target)].join(''), names: names.join('\0') });
   }
 
@@ -58,16 +57,16 @@ class SortedLines {
     return records;
   }
 
-  /** Appends a group, and joins it with each earlier one that it does not follow. */
-  #place(group: Group): void {
-    const earlier = this.#groups;
-    while (earlier.length > 0 && compareNames((earlier.at(-1) as Group).highest, group.lowest) > 0) {
-      const { from, lowest, highest } = earlier.pop() as Group;
-      group.from = from;
-      if (compareNames(lowest, group.lowest) < 0) group.lowest = lowest;
-      if (compareNames(highest, group.highest) > 0) group.highest = highest;
+  /** Starts a group for the next batch. It takes in each earlier group that reaches past the batch's lowest name. */
+  #group(lowest: Name, highest: Name): void {
+    const groups = this.#groups;
+    const group = { from: this.#batches.length, highest };
+    while (groups.length > 0 && compareNames((groups.at(-1) as Group).highest, lowest) > 0) {
+      const earlier = groups.pop() as Group;
+      group.from = earlier.from;
+      if (compareNames(earlier.highest, group.highest) > 0) group.highest = earlier.highest;
     }
-    earlier.push(group);
+    groups.push(group);
   }
 
   async #merged(batches: readonly Batch[]): Promise<string[]> {
