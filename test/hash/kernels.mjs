@@ -15,6 +15,7 @@ const NEEDS = {
   'sha512-avx512': AVX512,
   'sha512-scalar': AVX512,
   'md5-avx512': AVX512,
+  'md5-avx2-x2': AVX2,
   'md5-avx2': AVX2,
   'md5-scalar': AVX2,
   'crc-clmul': ['pclmulqdq'],

@@ -194,9 +194,10 @@ SHA_NI KERNEL(sha256_ni_two) { sha256_interleaved(2, state, data, bytes); }
 static const int MD5_SHIFTS[4][4] = {{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}};
 
 // The empty `asm` keeps the compiler from reordering the sum, of which only the last term waits for the previous step.
-#define M(letter) v[(letter - t) & 3]
-#define MD5_ROUNDS(registers)                                               \
-  UNROLLED(t, 64) {                                                         \
+#define M(letter) m[(letter - t) & 3]
+#define MD5_STEP(v, w, registers)                                           \
+  {                                                                         \
+    __auto_type m = v;                                                      \
     M(0) += w[(t < 16 ? t : t < 32 ? 5 * t + 1 : t < 48 ? 3 * t + 5 : 7 * t) & 15] + MD5_CONSTANTS[t]; \
     __asm__("" : "+" registers(M(0)));                                      \
     M(0) += t < 16   ? CHOOSE(M(1), M(2), M(3))                             \
@@ -205,11 +206,25 @@ static const int MD5_SHIFTS[4][4] = {{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16
                      : M(2) ^ (M(1) | ~M(3));                               \
     M(0) = M(1) + ROTATE(M(0), 32 - MD5_SHIFTS[t / 16][t & 3], 32);         \
   }
+#define MD5_ROUNDS(registers) UNROLLED(t, 64) MD5_STEP(v, w, registers)
 
 AVX512 KERNEL(md5_avx512) { FOR_EACH_BLOCK(Words16, 16, words, 4, load_words16(w, data, at, false), MD5_ROUNDS("v")); }
 
 AVX2 KERNEL(md5_avx2) {
   FOR_EACH_BLOCK(Words8, 8, words, 4, UNROLLED(i, 4) load_words8(w + 4 * i, data, at + 16 * i), MD5_ROUNDS("x"));
+}
+
+// Two sets of eight lanes take turns, since each step waits on the one before. On Zen 3 a run takes a sixth less time.
+AVX2 KERNEL(md5_avx2_two) {
+  Words8 h[2][4], blocks[2][16], working[2][4];
+  for (int n = 0; n < 16; n++) UNROLLED(i, 4) h[n / 8][i][n % 8] = state[n]->words[i];
+  for (size_t at = 0; at < bytes; at += 64) {
+    UNROLLED(set, 2) UNROLLED(i, 4) load_words8(blocks[set] + 4 * i, data + 8 * set, at + 16 * i);
+    UNROLLED(set, 2) UNROLLED(i, 4) working[set][i] = h[set][i];
+    UNROLLED(t, 64) UNROLLED(set, 2) MD5_STEP(working[set], blocks[set], "x");
+    UNROLLED(set, 2) UNROLLED(i, 4) h[set][i] += working[set][i];
+  }
+  for (int n = 0; n < 16; n++) UNROLLED(i, 4) state[n]->words[i] = h[n / 8][i][n % 8];
 }
 
 AVX2 KERNEL(md5_scalar) { FOR_EACH_BLOCK(uint32_t, 1, words, 4, memcpy(w, data[0] + at, 64), MD5_ROUNDS("r")); }
@@ -375,6 +390,7 @@ bool prepare_kernels(void) {
       {"sha512-avx512", SHA512, sha512_avx512, 8, 2, avx512},
       {"sha512-scalar", SHA512, sha512_scalar, 1, 1, avx512},
       {"md5-avx512", MD5, md5_avx512, 16, 2, avx512},
+      {"md5-avx2-x2", MD5, md5_avx2_two, 16, 9, avx2},
       {"md5-avx2", MD5, md5_avx2, 8, 2, avx2},
       {"md5-scalar", MD5, md5_scalar, 1, 1, avx2},
       {"crc-clmul", CRC, crc_clmul, 1, 1, clmul},
