@@ -10,12 +10,11 @@ const FLAGS = '--semi-space-growth-factor=16 --no-parallel-scavenge';
 let tuned = false;
 
 /**
- * Call it once a run has shown that it is about many files. It saves about 5% on the benchmark's tree. A command owns
- * its process and may set flags, where the library may not. V8 complains of a flag that it lacks, so only known
- * releases get them.
+ * Call it once a run has shown that it is about many files. It saves about 5% on the benchmark's tree under Node 20,
+ * and nothing under later releases. A command owns its process and may set flags, where the library may not.
  */
 export function tuneForManyFiles(): void {
-  if (tuned || !/^2[0246]\./.test(process.versions.node) || process.versions.bun || process.versions.deno) return;
+  if (tuned || !process.versions.node.startsWith('20.') || process.versions.bun || process.versions.deno) return;
   tuned = true;
   attempt(() => process.getBuiltinModule('node:v8').setFlagsFromString(FLAGS));
 }
