@@ -156,19 +156,16 @@ class Run<T extends Task> implements Client {
 
   async #firstExecutor(tasks: readonly T[]): Promise<Executor> {
     const native = findNative();
-    const portable = typeof native === 'string' || (await this.#fasterInOpenSsl(tasks));
+    const portable = typeof native === 'string' || (await this.#isOneLargeFile(tasks));
     return portable ? this.#portableExecutor() : new NativeExecutor(native, this);
   }
 
   /**
-   * Whether the whole run is too few large files to share lanes. The portable executor reads ahead of a lone file, and
-   * OpenSSL's SHA-512 of one file is a fifth faster than ours. The source gets a moment to say that it has no more.
+   * Whether the whole run is one large file, which the portable executor hashes faster by reading ahead. That does not
+   * make up for its slow CRC. The source gets a moment to say that it has no more.
    */
-  async #fasterInOpenSsl(tasks: readonly T[]): Promise<boolean> {
-    const sum = tasks[0]?.algorithms[0];
-    if (sum === 'crc' || tasks.length > (sum === 'sha512' && tasks.length > 1 ? this.capacity().threads : 1))
-      return false;
-    if (!tasks.some((task) => sizeOf(task) >= LARGE_FILE)) return false;
+  async #isOneLargeFile([task, another]: readonly T[]): Promise<boolean> {
+    if (!task || another || task.algorithms[0] === 'crc' || sizeOf(task) < LARGE_FILE) return false;
     const moment = process.getBuiltinModule('node:timers/promises').setTimeout(SLICE_MS);
     if (this.#input === 'open') await Promise.race([this.#readSource(), moment]);
     return this.#input === 'ended' && this.#arrived.length === 1;

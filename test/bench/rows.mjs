@@ -61,7 +61,10 @@ function createAndVerify(workload, algorithm, { theirs, env = [], note = '', ...
 
 const PARALLEL = { peer: 'parallel rhash', theirs: parallelRhash };
 const PORTABLE = ['SUMGATE_NATIVE=0'];
-const MASKED = { env: ['SUMGATE_TEST_KERNELS=sha256-ni-x2,sha256-ni'], note: ', AVX-512 masked' };
+const MASKED = {
+  env: ['SUMGATE_TEST_KERNELS=sha256-ni-x2,sha256-ni,sha256-avx2,sha256-openssl'],
+  note: ', AVX-512 masked',
+};
 
 function slowCommands() {
   execFileSync('cc', ['-O2', '-Wall', '-Werror', '-shared', '-fPIC', here('slow-open.c'), '-o', 'slow-open.so']);

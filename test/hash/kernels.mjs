@@ -9,11 +9,13 @@ const AVX2 = ['avx2', 'bmi1', 'bmi2'];
 const AVX512 = [...AVX2, 'avx512f', 'avx512bw'];
 
 const NEEDS = {
-  'sha256-avx512': [...AVX512, 'sha_ni'],
+  'sha256-avx512': AVX512,
   'sha256-ni-x2': ['sha_ni'],
   'sha256-ni': ['sha_ni'],
+  'sha256-avx2': AVX2,
+  'sha256-openssl': ['sse2'],
   'sha512-avx512': AVX512,
-  'sha512-scalar': AVX512,
+  'sha512-openssl': ['sse2'],
   'md5-avx512': AVX512,
   'md5-avx2-x2': AVX2,
   'md5-avx2': AVX2,

@@ -80,25 +80,31 @@ AVX512 INLINE void load_words16(Words16 w[16], const uint8_t *const data[], size
   UNROLLED(i, 16) w[i] = (Words16)(big_endian ? _mm512_shuffle_epi8(rows[i], swap) : rows[i]);
 }
 
-AVX512 INLINE void load_longs8(Longs8 w[8], const uint8_t *const data[], size_t at) {
+AVX512 INLINE void load_longs8(Longs8 w[16], const uint8_t *const data[], size_t at) {
   const Longs8 low = {0, 8, 1, 9, 2, 10, 3, 11};
   const __m512i swap = _mm512_set4_epi32(0x08090a0b, 0x0c0d0e0f, 0x00010203, 0x04050607);
-  __m512i rows[8];
-  UNROLLED(i, 8) rows[i] = _mm512_loadu_si512(data[i] + at);
-  TRANSPOSE(rows, 8, _mm512_permutex2var_epi64, (__m512i)low, (__m512i)(low + 4));
-  UNROLLED(i, 8) w[i] = (Longs8)_mm512_shuffle_epi8(rows[i], swap);
+  UNROLLED(half, 2) {
+    __m512i rows[8];
+    UNROLLED(i, 8) rows[i] = _mm512_loadu_si512(data[i] + at + 64 * half);
+    TRANSPOSE(rows, 8, _mm512_permutex2var_epi64, (__m512i)low, (__m512i)(low + 4));
+    UNROLLED(i, 8) w[8 * half + i] = (Longs8)_mm512_shuffle_epi8(rows[i], swap);
+  }
 }
 
 // AVX2 zips only within each half of a vector, so each half transposes four words of four messages.
-AVX2 INLINE void load_words8(Words8 w[4], const uint8_t *const data[], size_t at) {
-  __m256i rows[4], zipped[4];
-  UNROLLED(i, 4) rows[i] = _mm256_loadu2_m128i((const void *)(data[i + 4] + at), (const void *)(data[i] + at));
-  UNROLLED(pass, 2) {
-    UNROLLED(i, 2) zipped[2 * i] = _mm256_unpacklo_epi32(rows[i], rows[i + 2]);
-    UNROLLED(i, 2) zipped[2 * i + 1] = _mm256_unpackhi_epi32(rows[i], rows[i + 2]);
-    UNROLLED(i, 4) rows[i] = zipped[i];
+AVX2 INLINE void load_words8(Words8 w[16], const uint8_t *const data[], size_t at, bool big_endian) {
+  const __m256i swap = _mm256_broadcastsi128_si256(_mm_set_epi32(0x0c0d0e0f, 0x08090a0b, 0x04050607, 0x00010203));
+  UNROLLED(quarter, 4) {
+    __m256i rows[4], zipped[4];
+    size_t from = at + 16 * quarter;
+    UNROLLED(i, 4) rows[i] = _mm256_loadu2_m128i((const void *)(data[i + 4] + from), (const void *)(data[i] + from));
+    UNROLLED(pass, 2) {
+      UNROLLED(i, 2) zipped[2 * i] = _mm256_unpacklo_epi32(rows[i], rows[i + 2]);
+      UNROLLED(i, 2) zipped[2 * i + 1] = _mm256_unpackhi_epi32(rows[i], rows[i + 2]);
+      UNROLLED(i, 4) rows[i] = zipped[i];
+    }
+    UNROLLED(i, 4) w[4 * quarter + i] = (Words8)(big_endian ? _mm256_shuffle_epi8(rows[i], swap) : rows[i]);
   }
-  UNROLLED(i, 4) w[i] = (Words8)rows[i];
 }
 
 // A kernel's body. For each block, `load` fills `w`, and `rounds` mixes that into the working variables `v`.
@@ -120,40 +126,61 @@ AVX2 INLINE void load_words8(Words8 w[4], const uint8_t *const data[], size_t at
 #define BIG_SIGMA(x, bits, p, q, r) XOR3(ROTATE(x, p, bits), ROTATE(x, q, bits), ROTATE(x, r, bits))
 #define SMALL_SIGMA(x, bits, p, q, r) XOR3(ROTATE(x, p, bits), ROTATE(x, q, bits), (x) >> r)
 
+// The empty `asm` keeps the compiler from reordering a sum, so that the terms which come late are added last.
+#define ADD(sum, term, registers) { sum += term; __asm__("" : "+" registers(sum)); }
+
 // The working variables a to h stay where they are, and their names move by one place in each round.
 #define V(letter) v[(letter - t) & 7]
-#define SHA2_ROUNDS(count, bits, constants, a1, a2, a3, e1, e2, e3, x1, x2, x3, y1, y2, y3) \
+#define SHA2_ROUNDS(majority, count, bits, constants, a1, a2, a3, e1, e2, e3, x1, x2, x3, y1, y2, y3) \
   UNROLLED(t, count) {                                                      \
     if (t >= 16) {                                                          \
       w[t & 15] += SMALL_SIGMA(w[(t - 15) & 15], bits, x1, x2, x3) + w[(t - 7) & 15]; \
       w[t & 15] += SMALL_SIGMA(w[(t - 2) & 15], bits, y1, y2, y3);          \
     }                                                                       \
-    V(7) += w[t & 15] + constants[t] + CHOOSE(V(4), V(5), V(6)) + BIG_SIGMA(V(4), bits, e1, e2, e3); \
+    ADD(V(7), w[t & 15] + constants[t], "v");                               \
+    ADD(V(7), CHOOSE(V(4), V(5), V(6)), "v");                               \
+    ADD(V(7), BIG_SIGMA(V(4), bits, e1, e2, e3), "v");                      \
     V(3) += V(7);                                                           \
-    V(7) += MAJORITY(V(0), V(1), V(2)) + BIG_SIGMA(V(0), bits, a1, a2, a3); \
+    ADD(V(7), majority(V(0), V(1), V(2)), "v");                             \
+    ADD(V(7), BIG_SIGMA(V(0), bits, a1, a2, a3), "v");                      \
   }
-#define SHA256_ROUNDS SHA2_ROUNDS(64, 32, sha256_constants, 2, 13, 22, 6, 11, 25, 7, 18, 3, 17, 19, 10)
-#define SHA512_ROUNDS SHA2_ROUNDS(80, 64, SHA_CONSTANTS, 28, 34, 39, 14, 18, 41, 1, 8, 7, 19, 61, 6)
+#define SHA256_ROUNDS(majority) \
+  SHA2_ROUNDS(majority, 64, 32, sha256_constants, 2, 13, 22, 6, 11, 25, 7, 18, 3, 17, 19, 10)
+#define SHA512_ROUNDS(majority) \
+  SHA2_ROUNDS(majority, 80, 64, SHA_CONSTANTS, 28, 34, 39, 14, 18, 41, 1, 8, 7, 19, 61, 6)
 
 #define XOR3(x, y, z) ((x) ^ (y) ^ (z))
 #define CHOOSE(x, y, z) ((((y) ^ (z)) & (x)) ^ (z))
 #define MAJORITY(x, y, z) ((((x) ^ (y)) & ((y) ^ (z))) ^ (y))
+// One instruction, which the compiler does not find by itself. With `ADD`, it makes a kernel 8% faster on Zen 5.
+#define MAJORITY512(x, y, z) (__typeof__(x))_mm512_ternarylogic_epi32((__m512i)z, (__m512i)y, (__m512i)x, 0xe8)
 
-AVX512 KERNEL(sha256_avx512) { FOR_EACH_BLOCK(Words16, 16, words, 8, load_words16(w, data, at, true), SHA256_ROUNDS); }
+AVX512 KERNEL(sha256_avx512) {
+  FOR_EACH_BLOCK(Words16, 16, words, 8, load_words16(w, data, at, true), SHA256_ROUNDS(MAJORITY512));
+}
+
+AVX2 KERNEL(sha256_avx2) {
+  FOR_EACH_BLOCK(Words8, 8, words, 8, load_words8(w, data, at, true), SHA256_ROUNDS(MAJORITY));
+}
 
 AVX512 KERNEL(sha512_avx512) {
-  FOR_EACH_BLOCK(Longs8, 8, longs, 8, UNROLLED(i, 2) load_longs8(w + 8 * i, data, at + 64 * i), SHA512_ROUNDS);
+  FOR_EACH_BLOCK(Longs8, 8, longs, 8, load_longs8(w, data, at), SHA512_ROUNDS(MAJORITY512));
 }
 
-INLINE uint64_t big_endian_long(const uint8_t *bytes) {
-  uint64_t value;
-  memcpy(&value, bytes, 8);
-  return __builtin_bswap64(value);
+// For one message, the OpenSSL that Node exports is about a third faster than these rounds. Each of its contexts starts
+// with the state, and zeros after that say that no part of a block is pending.
+typedef int Update(void *context, const void *data, size_t bytes);
+Update SHA256_Update __attribute__((weak, visibility("default")));
+Update SHA512_Update __attribute__((weak, visibility("default")));
+
+static void with_openssl(Update *update, State *state, size_t state_bytes, const uint8_t *data, size_t bytes) {
+  uint64_t context[64] = {0};
+  update(memcpy(context, state, state_bytes), data, bytes);
+  memcpy(state, context, state_bytes);
 }
 
-AVX2 KERNEL(sha512_scalar) {
-  FOR_EACH_BLOCK(uint64_t, 1, longs, 8, UNROLLED(i, 16) w[i] = big_endian_long(data[0] + at + 8 * i), SHA512_ROUNDS);
-}
+KERNEL(sha256_openssl) { with_openssl(SHA256_Update, state[0], 32, data[0], bytes); }
+KERNEL(sha512_openssl) { with_openssl(SHA512_Update, state[0], 64, data[0], bytes); }
 
 // The SHA extensions hold a state as the vectors (a, b, e, f) and (c, d, g, h), and do two rounds in one instruction.
 SHA_NI INLINE void sha256_interleaved(int width, State *const state[], const uint8_t *const data[], size_t bytes) {
@@ -193,13 +220,11 @@ SHA_NI KERNEL(sha256_ni_two) { sha256_interleaved(2, state, data, bytes); }
 
 static const int MD5_SHIFTS[4][4] = {{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}};
 
-// The empty `asm` keeps the compiler from reordering the sum, of which only the last term waits for the previous step.
 #define M(letter) m[(letter - t) & 3]
 #define MD5_STEP(v, w, registers)                                           \
   {                                                                         \
     __auto_type m = v;                                                      \
-    M(0) += w[(t < 16 ? t : t < 32 ? 5 * t + 1 : t < 48 ? 3 * t + 5 : 7 * t) & 15] + MD5_CONSTANTS[t]; \
-    __asm__("" : "+" registers(M(0)));                                      \
+    ADD(M(0), w[(t < 16 ? t : t < 32 ? 5 * t + 1 : t < 48 ? 3 * t + 5 : 7 * t) & 15] + MD5_CONSTANTS[t], registers); \
     M(0) += t < 16   ? CHOOSE(M(1), M(2), M(3))                             \
             : t < 32 ? CHOOSE(M(3), M(1), M(2))                             \
             : t < 48 ? XOR3(M(3), M(2), M(1))                               \
@@ -210,16 +235,14 @@ static const int MD5_SHIFTS[4][4] = {{7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16
 
 AVX512 KERNEL(md5_avx512) { FOR_EACH_BLOCK(Words16, 16, words, 4, load_words16(w, data, at, false), MD5_ROUNDS("v")); }
 
-AVX2 KERNEL(md5_avx2) {
-  FOR_EACH_BLOCK(Words8, 8, words, 4, UNROLLED(i, 4) load_words8(w + 4 * i, data, at + 16 * i), MD5_ROUNDS("x"));
-}
+AVX2 KERNEL(md5_avx2) { FOR_EACH_BLOCK(Words8, 8, words, 4, load_words8(w, data, at, false), MD5_ROUNDS("x")); }
 
 // Two sets of eight lanes take turns, since each step waits on the one before. On Zen 3 a run takes a sixth less time.
 AVX2 KERNEL(md5_avx2_two) {
   Words8 h[2][4], blocks[2][16], working[2][4];
   for (int n = 0; n < 16; n++) UNROLLED(i, 4) h[n / 8][i][n % 8] = state[n]->words[i];
   for (size_t at = 0; at < bytes; at += 64) {
-    UNROLLED(set, 2) UNROLLED(i, 4) load_words8(blocks[set] + 4 * i, data + 8 * set, at + 16 * i);
+    UNROLLED(set, 2) load_words8(blocks[set], data + 8 * set, at, false);
     UNROLLED(set, 2) UNROLLED(i, 4) working[set][i] = h[set][i];
     UNROLLED(t, 64) UNROLLED(set, 2) MD5_STEP(working[set], blocks[set], "x");
     UNROLLED(set, 2) UNROLLED(i, 4) h[set][i] += working[set][i];
@@ -376,6 +399,7 @@ bool prepare_kernels(void) {
   bool sha = ebx & bit_SHA && __builtin_cpu_supports("sse4.1");
   bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
   bool avx512 = avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw");
+  bool openssl = SHA256_Update && SHA512_Update;
   bool clmul = __builtin_cpu_supports("pclmul") && __builtin_cpu_supports("sse4.1");
 
   // How many lanes AVX-512 needs to beat the SHA extensions. Those are slow on Intel's cores before Sapphire Rapids,
@@ -384,11 +408,13 @@ bool prepare_kernels(void) {
   int sha256_lanes = __builtin_cpu_is("amd") ? (vp2intersect ? 11 : MOST_LANES + 1) : serialize ? 11 : 7;
 
   const Kernel all[KERNEL_COUNT] = {
-      {"sha256-avx512", SHA256, sha256_avx512, 16, sha256_lanes, avx512 && sha},
+      {"sha256-avx512", SHA256, sha256_avx512, 16, sha ? sha256_lanes : 9, avx512 && (sha || openssl)},
       {"sha256-ni-x2", SHA256, sha256_ni_two, 2, 2, sha},
       {"sha256-ni", SHA256, sha256_ni, 1, 1, sha},
-      {"sha512-avx512", SHA512, sha512_avx512, 8, 2, avx512},
-      {"sha512-scalar", SHA512, sha512_scalar, 1, 1, avx512},
+      {"sha256-avx2", SHA256, sha256_avx2, 8, 3, avx2 && openssl},
+      {"sha256-openssl", SHA256, sha256_openssl, 1, 1, openssl},
+      {"sha512-avx512", SHA512, sha512_avx512, 8, 2, avx512 && openssl},
+      {"sha512-openssl", SHA512, sha512_openssl, 1, 1, openssl},
       {"md5-avx512", MD5, md5_avx512, 16, 2, avx512},
       {"md5-avx2-x2", MD5, md5_avx2_two, 16, 9, avx2},
       {"md5-avx2", MD5, md5_avx2, 8, 2, avx2},

@@ -35,8 +35,8 @@ typedef struct {
   bool runs_here;
 } Kernel;
 
-// Each algorithm's kernels stand together, widest first. A set of them is a mask with one bit for each.
-enum { KERNEL_COUNT = 10 };
+// Each algorithm's kernels stand together, fastest first. A set of them is a mask with one bit for each.
+enum { KERNEL_COUNT = 12 };
 extern Kernel kernels[KERNEL_COUNT];
 
 // Looks at the CPU, and tries each kernel that it can run on known answers. Call it once, before anything below.
