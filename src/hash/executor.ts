@@ -58,7 +58,10 @@ export class Unfinished {
   store(id: number, index: number, outcome: Outcome): void {
     const entry = this.#batches[id - this.#firstId] as { batch: Batch; left: number };
     entry.batch.outcomes[index] = outcome;
-    entry.left--;
-    for (; this.#batches[0]?.left === 0; this.#firstId++) this.#batches.shift();
+    if (--entry.left === 0) this.#dropFinished();
+  }
+
+  #dropFinished(): void {
+    for (; !this.isEmpty && this.#batches[0]?.left === 0; this.#firstId++) this.#batches.shift();
   }
 }
