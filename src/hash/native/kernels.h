@@ -51,4 +51,5 @@ size_t pad_message(Algorithm algorithm, uint8_t *bytes, size_t length, uint64_t 
 void hash_lanes(Lane *const lanes[], int count, uint32_t allowed);
 
 // Writes the digest of a lane that has run out of its padded bytes, and returns the digest's length.
+// It may be written over the lane's state.
 size_t write_digest(const Lane *lane, uint64_t total, uint8_t *digest);

@@ -14,11 +14,15 @@ typedef struct Job {
   int fd;
   // The bytes read so far, and the size that `fstat` gave, or -1 until it has been asked.
   int64_t size, stated_size;
-  State state;
   // The outcome: an errno, which is ESPIPE for whatever is not a regular file or a folder, or else a digest.
   int error;
   bool resized;
-  uint8_t digest_length, digest[MOST_DIGEST_BYTES];
+  uint8_t digest_length;
+  // The digest takes the place of the state.
+  union {
+    State state;
+    uint8_t digest[MOST_DIGEST_BYTES];
+  };
   char path[];
 } Job;
 
