@@ -11,7 +11,7 @@ let tuned = false;
 
 /**
  * Call it once a run has shown that it is about many files. It saves about 5% on the benchmark's tree under Node 20,
- * and nothing under later releases. A command owns its process and may set flags, where the library may not.
+ * and too little under later ones. A command owns its process and may set flags, where the library may not.
  */
 export function tuneForManyFiles(): void {
   if (tuned || !process.versions.node.startsWith('20.') || process.versions.bun || process.versions.deno) return;
