@@ -69,7 +69,7 @@ async function onceUncompressed(
   const format = signatureOf(readStart(path, HEAD_BYTES));
   if (!format || format === 'zip') return undefined;
   const hint = `the digest is of the file once uncompressed; unpack it with ${format} first`;
-  const { decompressed } = await import('../../tree/archive/archive.js');
+  const { decompressed } = await import('../../tree/archive/decompressed.js');
   async function* chunks(): AsyncGenerator<Uint8Array> {
     let room = MOST_UNCOMPRESSED_BYTES;
     for await (const chunk of (await decompressed(path))?.chunks ?? []) {
