@@ -149,8 +149,11 @@ napi_value times_of(napi_env env, napi_callback_info call);
 
 static bool usable;
 
-// Only glibc has this function, so under another C library the addon does not load.
-static void prepare(void) { usable = gnu_get_libc_version() && prepare_kernels(); }
+// Only glibc has `gnu_get_libc_version`, so under another C library the addon does not load.
+static void prepare(void) {
+  prepare_kernels();
+  usable = gnu_get_libc_version() && kernels_pass_self_test();
+}
 
 NAPI_MODULE_INIT() {
   static pthread_once_t once = PTHREAD_ONCE_INIT;

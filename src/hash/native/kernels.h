@@ -39,17 +39,22 @@ typedef struct {
 enum { KERNEL_COUNT = 12 };
 extern Kernel kernels[KERNEL_COUNT];
 
-// Looks at the CPU, and tries each kernel that it can run on known answers. Call it once, before anything below.
-bool prepare_kernels(void);
+// Looks at the CPU, and fills in `kernels`. Call it once, before anything below.
+void prepare_kernels(void);
 
 void start_message(Algorithm algorithm, State *state);
 
 // Pads the last `length` bytes of a message of `total` bytes, in place, and returns how many bytes are left to hash.
 size_t pad_message(Algorithm algorithm, uint8_t *bytes, size_t length, uint64_t total);
 
-// Hashes until at least one lane of each algorithm has run out. `allowed` must hold a kernel for every lane.
-void hash_lanes(Lane *const lanes[], int count, uint32_t allowed);
-
 // Writes the digest of a lane that has run out of its padded bytes, and returns the digest's length.
 // It may be written over the lane's state.
 size_t write_digest(const Lane *lane, uint64_t total, uint8_t *digest);
+
+// ---- In lanes.c
+
+// Whether each kernel that can run here gives the known answers. None may be used unless all do.
+bool kernels_pass_self_test(void);
+
+// Hashes until at least one lane of each algorithm has run out. `allowed` must hold a kernel for every lane.
+void hash_lanes(Lane *const lanes[], int count, uint32_t allowed);
