@@ -161,8 +161,8 @@ class Run<T extends Task> implements Client {
   }
 
   /**
-   * Whether the whole run is one large file, which the portable executor hashes faster by reading ahead. That does not
-   * make up for its slow CRC. The source gets a moment to say that it has no more.
+   * Whether the whole run is one large file, which the portable executor hashes faster by reading ahead. A CRC is the
+   * exception, since the native one is far faster. The source gets a moment to say that it has no more.
    */
   async #isOneLargeFile([task, another]: readonly T[]): Promise<boolean> {
     if (!task || another || task.algorithms[0] === 'crc' || sizeOf(task) < LARGE_FILE) return false;

@@ -61,6 +61,7 @@ export class Unfinished {
     if (--entry.left === 0) this.#dropFinished();
   }
 
+  /** It never reads past the list's end, which would make V8 discard the compiled code of its callers. */
   #dropFinished(): void {
     for (; !this.isEmpty && this.#batches[0]?.left === 0; this.#firstId++) this.#batches.shift();
   }

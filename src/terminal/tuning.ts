@@ -1,9 +1,9 @@
 import { attempt } from '../files/system-error.js';
 
 /**
- * The young generation grows at once and is collected without helper threads, and the old one is not marked ahead of
- * need. Both would only take cores from the hashing. Set no flag that the optimizing compiler reads: it runs on other
- * threads, and V8 can crash if a flag changes in the middle of a compilation.
+ * The young generation grows at once. Parallel scavenging and incremental marking are off, since their threads would
+ * only take cores from the hashing. Set no flag that the optimizing compiler reads: it runs on other threads, and V8
+ * can crash if a flag changes in the middle of a compilation.
  */
 const FLAGS = '--semi-space-growth-factor=16 --no-parallel-scavenge --no-incremental-marking';
 

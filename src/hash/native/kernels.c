@@ -141,8 +141,8 @@ AVX2 INLINE void load_words8(Words8 w[16], const uint8_t *const data[], size_t a
     ADD(V(7), BIG_SIGMA(V(0), bits, a1, a2, a3), "v");                      \
   }
 
-// Once a round has used its word, that is replaced by the word for sixteen rounds later. The outer loop stays a loop,
-// since system calls push a long kernel out of the instruction cache. On small files, that saves a tenth of the hashing.
+// After a round, its word is replaced by the word for sixteen rounds later. The outer loop is not unrolled, since
+// system calls push a long kernel out of the instruction cache. That saves a tenth of the hashing on small files.
 #define SHA2_ROUNDS(majority, count, bits, constants, a1, a2, a3, e1, e2, e3, x1, x2, x3, y1, y2, y3) \
   _Pragma("GCC unroll 1") for (int first = 0; first < count - 16; first += 16) UNROLLED(t, 16) { \
     SHA2_ROUND(majority, bits, constants[first + t], a1, a2, a3, e1, e2, e3); \
@@ -173,8 +173,8 @@ AVX512 KERNEL(sha512_avx512) {
   FOR_EACH_BLOCK(Longs8, 8, longs, 8, load_longs8(w, data, at), SHA512_ROUNDS(MAJORITY512));
 }
 
-// For one message, the OpenSSL that Node exports is about a third faster than these rounds. Each of its contexts starts
-// with the state, and zeros after that say that no part of a block is pending.
+// One message alone goes to the OpenSSL that Node exports, which is about a third faster than scalar C. OpenSSL's
+// context begins with the state. The rest of it is zero here, which means that no partial block is waiting.
 typedef int Update(void *context, const void *data, size_t bytes);
 Update SHA256_Update __attribute__((weak, visibility("default")));
 Update SHA512_Update __attribute__((weak, visibility("default")));
