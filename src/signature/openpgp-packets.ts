@@ -3,14 +3,11 @@
 import { attempt } from '../files/system-error.js';
 import { armouredBlocks } from './scheme.js';
 
-const SIGNATURE = 2;
-const PRIMARY_KEY = 6;
-const SUBKEY = 14;
+export const SIGNATURE = 2;
+export const PRIMARY_KEY = 6;
+export const SUBKEY = 14;
 
-const KEY_REVOCATION = 0x20;
-const SUBKEY_REVOCATION = 0x28;
-
-interface Packet {
+export interface Packet {
   tag: number;
   whole: Buffer;
   body: Buffer;
@@ -47,7 +44,7 @@ function headerOf(bytes: Buffer): [tag: number, header: number, body: number] {
 }
 
 /** Throws a RangeError if the last packet is cut short. */
-function packetsOf(bytes: Buffer): Packet[] {
+export function packetsOf(bytes: Buffer): Packet[] {
   const packets: Packet[] = [];
   // Every packet starts with its top bit set. What follows the last, such as a newline, is left out.
   for (let rest = bytes; (rest[0] ?? 0) >= 0x80; ) {
@@ -57,30 +54,6 @@ function packetsOf(bytes: Buffer): Packet[] {
     rest = rest.subarray(header + body);
   }
   return packets;
-}
-
-/** A subkey's revocations follow it. A primary key's may stand alone, so every primary key is offered all of those. */
-function subjectOf({ tag, body }: Packet): string | undefined {
-  if (tag === PRIMARY_KEY) return 'primary';
-  return tag === SUBKEY ? body.toString('latin1') : undefined;
-}
-
-/**
- * gpgv stops at the first copy of a key, and a `KEYS` file that is only appended to has the revocation in a later one.
- * So every copy is given the revocations. gpgv still decides which of them are genuine, and whose they are.
- */
-export function withRevocations(keyring: Buffer): Buffer {
-  const packets = packetsOf(keyring);
-  const revocations = new Map<string | undefined, Buffer[]>();
-  let lastKey: string | undefined;
-  for (const packet of packets) {
-    lastKey = subjectOf(packet) ?? lastKey;
-    const type = packet.tag === SIGNATURE ? packet.body[packet.body[0] === 3 ? 2 : 1] : undefined;
-    if (type !== KEY_REVOCATION && type !== SUBKEY_REVOCATION) continue;
-    const subject = (type === SUBKEY_REVOCATION && lastKey) || 'primary';
-    if (!revocations.get(subject)?.push(packet.whole)) revocations.set(subject, [packet.whole]);
-  }
-  return Buffer.concat(packets.flatMap((packet) => [packet.whole, ...(revocations.get(subjectOf(packet)) ?? [])]));
 }
 
 function binaryKeys(file: Buffer): Buffer {

@@ -310,7 +310,7 @@ describe.skipIf(!has('minisign', 'signify-openbsd', 'ssh-keygen'))('several keys
 });
 
 describe.skipIf(!has('gpg', 'gpgv'))('OpenPGP', () => {
-  const { open, read, said } = prepared(`trap 'gpgconf --kill all' EXIT
+  const { open, read, said, run } = prepared(`trap 'gpgconf --kill all' EXIT
     new() { gpg -q --batch --pinentry-mode loopback --passphrase '' "$@"; }
     for k in one two three gone; do
       new --quick-gen-key $k ed25519 sign never; gpg --with-colons -k =$k | awk -F: '/^fpr/ { print $10 }' >$k.id
@@ -324,6 +324,25 @@ describe.skipIf(!has('gpg', 'gpgv'))('OpenPGP', () => {
     in2020 0 --quick-gen-key lapsed ed25519 sign 1d; in2020 1 -u =lapsed -ab -o lapsed.asc S
     in2020 0 --quick-gen-key brief ed25519 sign never; in2020 1 -u =brief --default-sig-expire 1d -ab -o brief.asc S
     gpg --export =lapsed =brief >old.gpg
+    revocation() { sed 's/^:-/-/' ~/.gnupg/openpgp-revocs.d/$(gpg --with-colons -k =$1 | awk -F: '/^fpr/ { print $10; exit }').rev; }
+    revocation lapsed >lapsed.rev; { gpg -a --export =lapsed =brief; revocation brief; } >other-revoked.asc
+    { gpg -a --export =lapsed =one; cat lapsed.rev; } >lapsed-appended.asc
+    gpg -q --import lapsed.rev; gpg --export =lapsed >lapsed-revoked.gpg
+    in2020 0 --quick-gen-key parent ed25519 cert never; parent=$(gpg --with-colons -k =parent | awk -F: '/^fpr/ { print $10 }')
+    for sub in 1 2; do
+      in2020 $sub --quick-add-key $parent ed25519 sign 1d; in2020 $((sub + 2)) -u =parent -b -o sub$sub.sig S
+    done
+    printf '%s\\n' 'key 1' revkey y 0 '' y save | new --no-tty --command-fd 0 --edit-key $parent
+    gpg --export =parent >subkeys.gpg
+    new --quick-gen-key rsa rsa2048 sign never; gpg --export =rsa >rsa.gpg
+    for hash in SHA1 RIPEMD160 SHA256; do gpg -u =rsa --digest-algo $hash -b -o $hash.sig S; done
+    sha256sum --tag a b >tagged; gpg -u =one --clearsign <tagged | sed -n '/BEGIN PGP SIGNATURE/,$p' >cut.asc
+    for n in 19993 19994; do
+      { cat S; head -c $n /dev/zero | tr '\\0' '#'; echo; } >long$n
+      gpg -u =one -tb long$n || true; gpg -u =one -b -o long$n.binary long$n
+    done
+    gpg -u =one --clearsign long19993
+    gpg -u =two -z0 --set-filename '-----BEGIN PGP SIGNED MESSAGE-----' --sign -o posing S
     cat one.asc text.asc three.asc >mixed.asc; cat clear clear >twice; sed '/  b$/d' clear >forged
     sed 's/^:-/-/' ~/.gnupg/openpgp-revocs.d/$(cat gone.id).rev | gpg -q --import; gpg --export =gone >revoked.gpg
     gpg -q --batch --yes --delete-secret-and-public-key $(cat one.id); cp ~/.gnupg/pubring.kbx keys.kbx`);
@@ -376,6 +395,49 @@ describe.skipIf(!has('gpg', 'gpgv'))('OpenPGP', () => {
       expect(await open(['old.gpg', 'one.pub'], 'S', joined('lapsed.asc', 'one.asc'))).not.toHaveProperty('warning');
     });
 
+    each('a key or subkey that is revoked stays refused after it has expired', async () => {
+      for (const keys of [['lapsed-revoked.gpg'], ['old.gpg', 'lapsed-revoked.gpg'], ['lapsed-appended.asc']]) {
+        await refused(open(keys, 'S', 'lapsed.asc'), 'revoked');
+      }
+      await refused(open(['subkeys.gpg'], 'S', 'sub1.sig'), 'revoked');
+    });
+
+    each("another key's revocation, or another subkey's, does not count against an expired key", async () => {
+      expect((await open(['other-revoked.asc'], 'S', 'lapsed.asc')).warning).toMatch('has expired');
+      expect((await open(['subkeys.gpg'], 'S', 'sub2.sig')).warning).toMatch('has expired');
+    });
+
+    each('a signature over a weak hash gets a warning', async () => {
+      expect((await open(['rsa.gpg'], 'S', 'SHA1.sig')).warning).toMatch('SHA-1');
+      expect((await open(['rsa.gpg'], 'S', 'RIPEMD160.sig')).warning).toMatch('RIPEMD-160');
+      expect(await open(['rsa.gpg'], 'S', 'SHA256.sig')).not.toHaveProperty('warning');
+    });
+
+    each('a clear signature that was cut out vouches only for the bytes that gpgv hashes', async () => {
+      const signed = read('tagged').toString().trimEnd();
+      const withFirstEnd = (end) => Buffer.from(signed.replace('\n', `${end}\n`));
+      for (const end of ['', '\r'])
+        expect(await open(['one.pub'], withFirstEnd(end), 'cut.asc')).toHaveProperty('text');
+      for (const end of [`${'\r'.repeat(20_000)}/a) = ${'0'.repeat(64)}`, '\r\r', '\0', '\r\0\r']) {
+        await refused(open(['one.pub'], withFirstEnd(end), 'cut.asc'), 'does not cover all');
+      }
+      await refused(open(['one.pub'], Buffer.from(`${signed}\r\r`), 'cut.asc'), 'does not cover all');
+    });
+
+    each('a line that is too long for text mode needs a binary signature', async () => {
+      for (const files of [['long19993', 'long19993.sig'], ['long19993.asc']]) {
+        expect(await open(['one.pub'], ...files)).toMatchObject({ text: read('long19993') });
+      }
+      await refused(open(['one.pub'], 'long19994', 'long19994.sig'));
+      const padded = read('clear')
+        .toString()
+        .replace('  a\n', `  a${' '.repeat(20_000)}x\n`);
+      await refused(open(['one.pub'], Buffer.from(padded)));
+      expect(await open(['one.pub'], 'long19994', 'long19994.binary')).toMatchObject({ text: read('long19994') });
+    });
+
+    each('a binary message cannot pose as a clear-signed one', () => refused(open(['two.pub'], 'posing')));
+
     each('a clear-signed copy vouches for its text, and a binary message is no detached signature', async () => {
       expect(await open(['three.pub'], 'S', 'clear')).toMatchObject({ text: read('S') });
       await refused(open(['three.pub'], 'T', 'clear'), 'does not match');
@@ -392,6 +454,12 @@ describe.skipIf(!has('gpg', 'gpgv'))('OpenPGP', () => {
   test('a key file that was cut short, and so may have lost a revocation, is refused', async () => {
     await refused(open([read('keys.kbx').subarray(0, -1)], 'S', 'two.asc'), 'key store');
     await refused(open([read('revoked.gpg').subarray(0, -1)], 'S', 'gone.asc'), 'not a minisign');
+  });
+
+  test("a good signature also needs gpgv's exit 0", async () => {
+    const wrapper = `mkdir bin; printf '#!/bin/sh\\n%s "$@"\\nexit 2\\n' "$(command -v gpgv)" >bin/gpgv; chmod +x bin/gpgv`;
+    const result = await run(`${wrapper}; PATH=$PWD/bin:$PATH sumgate verify --key one.pub --signature one.asc S`);
+    check(expect, result, { code: 4, stdout: '', stderr: 'ended with an error' });
   });
 
   test('a signature may be saved as UTF-16', async () =>
