@@ -21,11 +21,13 @@ const { dependencies } = require('../package.json');
 
 const STYLE = { platform: 'node', target: 'node20.19', format: 'cjs', minify: true, lineLimit: 200 };
 
-/** The development dependencies that the source imports. Each becomes one file in dist/vendor. */
+/** The development dependencies that the source imports. Each gets a file in dist/vendor. */
 const vendored = new Set();
 const bundledFiles = new Set();
 
 const vendorFile = (specifier) => `vendor/${specifier.replace(/^@|\.js$/g, '').replaceAll('/', '-')}.js`;
+
+const packageOf = (specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0];
 
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
@@ -38,7 +40,7 @@ function externalPath(specifier) {
   if (/^[./\0]/.test(specifier) || isAbsolute(specifier) || isBuiltin(specifier) || specifier === 'cac')
     return undefined;
   if (specifier.startsWith('embedded:')) return `../embedded/${specifier.split(':')[1]}.json`;
-  if (/^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0] in dependencies) return specifier;
+  if (packageOf(specifier) in dependencies) return specifier;
   vendored.add(specifier);
   return `../${vendorFile(specifier)}`;
 }
@@ -106,6 +108,18 @@ async function buildLibrary() {
   for (const extension of ['ts', 'cts']) write(`dist/lib/index.d.${extension}`, declarations);
 }
 
+/** Several modules of one package share one bundle, since copies of the package would not know each other's symbols. */
+async function buildVendored(name, specifiers) {
+  const [only, another] = specifiers;
+  if (!another) return write(`dist/${vendorFile(only)}`, await bundle(only));
+  const contents = specifiers.map((specifier) => `exports['${specifier}'] = require('${specifier}');`).join('\n');
+  const whole = vendorFile(`${name}-parts`);
+  write(`dist/${whole}`, await bundle(undefined, { entryPoints: [], stdin: { contents, resolveDir: '.' } }));
+  for (const specifier of specifiers) {
+    write(`dist/${vendorFile(specifier)}`, `module.exports = require('../${whole}')['${specifier}'];\n`);
+  }
+}
+
 rmSync('dist', { recursive: true, force: true });
 write('dist/package.json', '{ "type": "commonjs" }\n');
 for (const [name, value] of Object.entries(await embeddedValues(bundle))) {
@@ -115,5 +129,7 @@ for (const [path, text] of await generatedFiles()) write(path, text);
 buildNative();
 await buildCommand();
 await buildLibrary();
-for (const specifier of vendored) write(`dist/${vendorFile(specifier)}`, await bundle(specifier));
+for (const name of new Set([...vendored].map(packageOf))) {
+  await buildVendored(name, [...vendored].filter((specifier) => packageOf(specifier) === name).sort());
+}
 write('dist/vendor/LICENCES.txt', licencesOf(bundledFiles));

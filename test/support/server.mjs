@@ -102,6 +102,17 @@ export function cut(body, headers = {}) {
   };
 }
 
+/**
+ * A handler that sends a body with neither a length nor chunks, and then calls `finish` with the socket.
+ * Without `delayMs` that happens at once, so the client gets the data and what follows it together.
+ */
+export function unframed(body, finish, delayMs) {
+  return ({ socket }) => {
+    const then = () => (delayMs ? setTimeout(finish, delayMs, socket) : finish(socket));
+    socket.write(`HTTP/1.1 200 OK\r\nConnection: close\r\n\r\n${body}`, then);
+  };
+}
+
 /** A handler that sends the headers, and then nothing. */
 export function stall(_, response) {
   response.writeHead(200, { 'content-length': 100 }).flushHeaders();

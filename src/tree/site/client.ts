@@ -11,6 +11,7 @@ import { attempt } from '../../files/system-error.js';
 import { usageError } from '../../model/error.js';
 import { nameBytes } from '../../model/name.js';
 import { Fault, networkFault, silence, statusFault } from './fault.js';
+import { newPool } from './resets.js';
 import { isHttp, percentDecoded } from './url.js';
 
 const MOST_REDIRECTS = 10;
@@ -73,6 +74,7 @@ function newAgent(timeoutMs: number, closed: AbortSignal): Dispatcher {
     maxHeaderSize: MOST_HEADER_BYTES,
     connect: socket,
     proxyTls: socket,
+    factory: newPool,
   });
 }
 

@@ -1,7 +1,15 @@
-// The two parts of undici that client.ts loads. The package declares types only for its entry point.
+// The parts of undici that are loaded one by one. The package declares types only for its entry point.
 
 declare module 'undici/lib/dispatcher/env-http-proxy-agent.js' {
   export { EnvHttpProxyAgent as default } from 'undici';
+}
+
+declare module 'undici/lib/dispatcher/pool.js' {
+  export { Pool as default } from 'undici';
+}
+
+declare module 'undici/lib/core/connect.js' {
+  export { buildConnector as default } from 'undici';
 }
 
 declare module 'undici/lib/api/index.js' {
