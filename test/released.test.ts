@@ -102,7 +102,7 @@ test.each([
     'verify-report',
     `${REPORT} notes malformed.{manifest,line,reason,damaged} results.digests.{algorithm,expected,actual}
     results.{name,nameBase64,status,size,manifest,line,reason,hints} summary.{ok,changed,missing,unreadable,unlisted,malformed,skipped,bytes}
-    signatures.{manifest,scheme,signer}`,
+    summary.{okLinks,okFolders,leftOut} signatures.{manifest,scheme,signer}`,
   ],
   ['diff-report', `${REPORT} ${CHANGES}`],
   ['update-report', `${REPORT} ${CHANGES} written`],

@@ -123,7 +123,11 @@ async function run(operands: string[], typed: Flags, screen: Screen): Promise<nu
     printedTo: flags.json ? STDOUT : undefined,
   };
   const sources = manifests.map(sourceOf);
-  return present(verifyManifests(sources, options), { ...flags, site: siteOf(sources, options)?.origin }, screen);
+  return present(
+    verifyManifests(sources, options),
+    { ...flags, isSite: siteOf(sources, options) !== undefined },
+    screen,
+  );
 }
 
 export function declareVerify(cli: CAC, screen: Screen): void {

@@ -16,12 +16,18 @@ export interface WalkOptions {
   skipLinks?: boolean;
 }
 
-function inMatchingFolder(name: Name, matchers: readonly Matcher[]): boolean {
-  if (matchers.length === 0) return false;
+/** The outermost folder above a name that one of these matches. */
+function matchingFolder(name: Name, matchers: readonly Matcher[]): Name | undefined {
+  if (matchers.length === 0) return undefined;
   for (let end = name.indexOf('/', 1); end > 0; end = name.indexOf('/', end + 1)) {
-    if (matchers.some((matches) => matches(name.slice(0, end), true))) return true;
+    if (matchers.some((matches) => matches(name.slice(0, end), true))) return name.slice(0, end);
   }
-  return false;
+  return undefined;
+}
+
+/** @internal */
+export function inMatchingFolder(name: Name, matchers: readonly Matcher[]): boolean {
+  return matchingFolder(name, matchers) !== undefined;
 }
 
 export interface Globs {
@@ -29,6 +35,8 @@ export interface Globs {
   admits(name: Name, isFolder: boolean): boolean;
   /** The same, for a name that no walk has led to. */
   admitsPath(name: Name, isFolder: boolean): boolean;
+  /** For a file that is not taken only because `include` does not take the folders that a wildcard matches: that folder. */
+  passedOverFolder(name: Name): Name | undefined;
 }
 
 export function compileGlobs(options: WalkOptions): Globs {
@@ -46,5 +54,10 @@ export function compileGlobs(options: WalkOptions): Globs {
   return {
     admits,
     admitsPath: (name, isFolder) => name === '' || (!inMatchingFolder(name, excluded) && admits(name, isFolder)),
+    passedOverFolder: (name) => {
+      const folder = matchingFolder(name, included);
+      if (folder === undefined || admits(name, false)) return undefined;
+      return excluded.some((matches) => matches(name, false)) || inMatchingFolder(name, excluded) ? undefined : folder;
+    },
   };
 }

@@ -29,7 +29,7 @@ export function pathOf(folder: Path, name: Name): Path {
   if (!WINDOWS) return asPath(joinName(String(folder), name));
   // The separator follows the way in which the folder was typed.
   const separator = folder.includes('/') && !folder.includes('\\') ? '/' : '\\';
-  if (folder === '' || folder === '.' || /^(?:[\\/]|[a-z]:)/i.test(name)) return asPath(name);
+  if (folder === '' || folder === '.' || isAbsoluteName(name)) return asPath(name);
   const rest = name.replaceAll('/', separator);
   return asPath(/[\\/]$|^[a-z]:$/i.test(folder) ? folder + rest : folder + separator + rest);
 }
@@ -87,6 +87,11 @@ export function nameBelow(folder: Path, path: Path): Name | undefined {
   const start = `${inner}/`.slice(0, prefix.length);
   const matches = start === prefix || (WINDOWS && start.toLowerCase() === prefix.toLowerCase());
   return matches ? inner.slice(prefix.length) : undefined;
+}
+
+/** Whether a name leads to one file from whichever folder it starts. */
+export function isAbsoluteName(name: Name): boolean {
+  return WINDOWS ? /^(?:[\\/]|[a-z]:)/i.test(name) : name.startsWith('/');
 }
 
 /** Whether this system could follow a name to anything but a file under the root. */

@@ -16,3 +16,11 @@ export function isCutShort(name: Name): boolean {
 export function withoutShasumMarker(name: Name): Name | undefined {
   return /^[U^]./s.test(name) ? name.slice(1) : undefined;
 }
+
+/** Whether a name is absolute on the system that wrote it, which may have been Windows. */
+export function wasAbsolute(name: Name): boolean {
+  return /^(?:[a-z]:)?[\\/]/i.test(name);
+}
+
+export const ABSOLUTE_NAMES_HINT =
+  'the names are absolute, so no root changes where they lead; to check a copy, cut their common start from the list';

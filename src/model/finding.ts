@@ -19,6 +19,8 @@ export interface Finding {
   /** The path that leads to the file from the working folder, or its place in an archive, or its URL. */
   path: Name;
   digests: Comparison[];
+  /** Present where an mtree manifest lists a link or a folder under this name. Neither has content to compare. */
+  type?: 'link' | 'folder';
   /** The bytes read. */
   size?: number;
   /** The manifest that lists the file, and the line. */
@@ -60,6 +62,7 @@ export type Diagnostic = Malformed | Note | Problem;
 export type VerifyEvent = Finding | Diagnostic;
 
 export interface Summary {
+  /** The results that are `ok`. With an mtree manifest, `okLinks` and `okFolders` of them are not files. */
   ok: number;
   changed: number;
   missing: number;
@@ -70,6 +73,10 @@ export interface Summary {
   /** Files that `ignoreMissing` passed over. */
   skipped: number;
   bytes: number;
+  /** Listed files that `only` or `shard` left out. It is absent where it would be 0, and so are the next two. */
+  leftOut?: number;
+  okLinks?: number;
+  okFolders?: number;
 }
 
 /** How a run ended. */

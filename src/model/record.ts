@@ -90,7 +90,7 @@ export function compare(expected: FileRecord, actual: FileRecord, modes: Modes =
   const reason = reasonOf(expected, actual, modes);
   if (mismatches > 0 || reason !== undefined) return { result: 'different', digests, reason };
   const isSameFolder = expected.type === 'folder' && actual.type === 'folder';
-  const isSameLink = expected.target !== undefined && actual.target !== undefined;
+  const isSameLink = expected.type === 'link' && actual.type === 'link';
   return { result: matches > 0 || isSameFolder || isSameLink ? 'same' : 'unknown', digests, reason };
 }
 

@@ -48,6 +48,11 @@ export function shellWord(name: string): string {
   return text === name ? `'${name.replaceAll("'", "'\\''")}'` : `$'${text.replaceAll("'", "\\'")}'`;
 }
 
+/** A glob that matches only this name. */
+export function literalGlob(name: string): string {
+  return name.replace(/[*?[\]{}()\\]/g, '\\$&');
+}
+
 /** The start of a text of unknown length, safe to print. */
 export function excerpt(text: string): string {
   return text.length > 200 ? `${shown(text.slice(0, 200))}...` : shown(text);

@@ -12,7 +12,7 @@ import { shellWord, shown } from '../model/text.js';
 import { lastPart, servedName, shownUrl } from '../tree/site/url.js';
 import { isUnread } from '../tree/tree.js';
 import { Catalogue, keyOf, type Wanted } from './core/catalogue.js';
-import { type Check, Checker, checkOf, expectationOf, matches, recordToServe, type Scope } from './core/check.js';
+import { type Check, Checker, checkOf, expectationOf, matches, recordToServe } from './core/check.js';
 import { type Context, inContext } from './core/context.js';
 import { Gate, type Sink } from './core/gate.js';
 import type { Source } from './core/input.js';
@@ -114,25 +114,25 @@ export function downloadFile(url: URL, options: DownloadOptions): Operation<Veri
     const isUnnamed = options.output === undefined;
     const path = typeof output === 'string' && (isUnnamed || !isStreamPath(output)) ? output : undefined;
     const label: string = path ?? (servedName(url) || '-');
-    const wanted = { label, location, name: options.as ?? servedName(url), place: undefined, isRenamed: !!options.as };
+    const entry = options.as === undefined ? { name: servedName(url), url } : { name: options.as, isRenamed: true };
+    const wanted = { label, location, place: undefined, isStreamed: true, ...entry };
     const checker = new Checker({ strict: options.strict, hints: options.hints !== false, modes: 'none' }, context);
     let staging: Gate | StagedFile | undefined;
 
-    async function* events(): Operation<VerifyEvent, Scope> {
+    async function* events(): AsyncGenerator<VerifyEvent[]> {
       const check = yield* checkFor(wanted, algorithm, options, checker, context);
-      if (!check) return {};
+      if (!check) return;
       if (path !== undefined && (isUnnamed ? lstatOf : statOf)(path)?.isFile()) {
         const old = await context.readOne(context.folder(), { location: path, algorithms: check.algorithms });
         if (!isUnread(old) && matches(check, old)) {
           yield [note(`${shown(path)}: it is there already, so nothing is downloaded`), ...checker.judge(check, old)];
-          return {};
+          return;
         }
       }
       staging = path === undefined ? new Gate(output) : new StagedFile(path, isUnnamed);
       const found = await (await context.web()).download(url, recordToServe(check), staging, context.options);
       // The result is named after the output, so a failure of the request must say whose it was.
       yield checker.judge(check, isUnread(found) ? { ...found, reason: `${location}: ${found.reason}` } : found);
-      return {};
     }
     try {
       const verdict = yield* checker.conclude(events());

@@ -28,7 +28,7 @@ examples(
     [
       'nor for an mtree manifest, whatever part is checked',
       `ln -s a l; sumgate create a l --format mtree >M
-      sumgate verify --modes exec --only l M && sumgate verify --modes exec -f a M && sumgate diff --modes exec M M`,
+      sumgate verify --modes exec --only l --only a M && sumgate verify --modes exec -f a M && sumgate diff --modes exec M M`,
       { stderr: lacking('no effect') },
     ],
     [
@@ -109,7 +109,7 @@ examples(
     [
       'copies under their base names',
       'mkdir d r; cp a d; cp a r; sha256sum d/a >r/S; sumgate verify r/S',
-      { code: 1, stderr: /--root \.; .*--base-names/ },
+      { code: 1, stderr: /^(?!.*try --root).*--root d or --base-names/s },
     ],
     [
       'but a file is no copy of itself',
@@ -129,7 +129,7 @@ examples(
     [
       'a site without --root',
       'sumgate verify $U SHA256SUMS',
-      { code: 3, stderr: /^(?!.*(?:served|download)).*--root URL.*2 files OK\n/s },
+      { code: 3, stderr: /^(?!.*(?:served|download)).*--root URL.*2 files OK/s },
     ],
     ['a site and a folder', 'sumgate verify $U/SHA256SUMS SHA256SUMS', { stderr: '4 files OK, 2 of them as served' }],
     ['a wrong folder of a site', 'sumgate verify --root $U/v2 SHA256SUMS', { code: 1, stderr: /under http.*\/v2\/\n/ }],

@@ -162,3 +162,11 @@ examples(
   ],
   `export HTTP_PROXY=${proxy.url}`,
 );
+
+examples('several sites', [
+  [
+    'the totals name each',
+    `sha256sum a b >S; sha256sum a >T; here=$(realpath --relative-to=${TMP} .); sumgate verify ${server.url}/$here/S ${other.url}/$here/T`,
+    { stderr: `2 of them as served by the site ${server.url}, 1 of them as served by the site ${other.url}\n` },
+  ],
+]);

@@ -109,9 +109,9 @@ examples('a hint never points to another listed file', [
 
 examples('--only on an mtree manifest', [
   [
-    'a glob that matches a folder and nothing in it is no pass',
+    'a wildcard takes the folders that it matches',
     "mkdir d; cp a d; sumgate create d --format mtree -o M; sumgate verify --only 'd*' M",
-    { code: 1, stderr: 'matches no entry' },
+    { stdout: 'd: OK\nd/a: OK\n' },
   ],
 ]);
 

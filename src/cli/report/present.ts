@@ -1,7 +1,7 @@
 import { SumgateError, usageError } from '../../model/error.js';
 import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
+import { Account } from '../../operations/core/account.js';
 import type { Operation } from '../../operations/core/run.js';
-import { Tally } from '../../operations/core/verdict.js';
 import { consume } from '../common.js';
 import type { Screen } from '../screen.js';
 import type { Printer } from './printer.js';
@@ -17,8 +17,8 @@ export interface ReportFlags {
   report?: string[];
   github?: boolean;
   output?: string;
-  /** The origin of the site that is being checked. */
-  site?: string;
+  /** A site is being checked. */
+  isSite?: boolean;
 }
 
 /** As in GNU, the last of the three wins. Flags are kept in the order given. */
@@ -50,11 +50,11 @@ export async function present(
     mode: modeOf(flags),
     results,
     strict: Boolean(flags.strict || flags.exact),
-    site: flags.site,
+    isSite: Boolean(flags.isSite),
   });
   const reports = await reportsFor(flags, results, screen);
   const json = flags.json ? new (await import('./json.js')).JsonPrinter((part) => screen.result(part)) : undefined;
-  const soFar = new Tally();
+  const soFar = new Account();
   try {
     const verdict = await consume(operation, screen, (event) => {
       text.event(event);

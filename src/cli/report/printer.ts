@@ -24,12 +24,19 @@ export function causesOf({ kind, reason, digests }: Finding): string[] {
   return [...mismatches, ...(reason ? [reason] : kind === 'unlisted' ? ['not in the manifest'] : [])];
 }
 
-/** As in `2 files OK, 1 changed`. */
+/** As in `2 files OK, 1 folder OK, 1 changed, 1 left out, 1 malformed line`. */
 export function totalsOf(summary: Summary): string {
-  const others = (['changed', 'missing', 'unreadable', 'unlisted', 'skipped'] as const).filter(
-    (kind) => summary[kind] > 0,
-  );
-  return [`${count(summary.ok, 'file')} OK`, ...others.map((kind) => `${summary[kind]} ${kind}`)].join(', ');
+  const { ok, okLinks = 0, okFolders = 0, leftOut = 0, malformed } = summary;
+  const failures = ['changed', 'missing', 'unreadable', 'unlisted', 'skipped'] as const;
+  const others: [number: number, text: string][] = [
+    [okLinks, `${count(okLinks, 'link')} OK`],
+    [okFolders, `${count(okFolders, 'folder')} OK`],
+    ...failures.map((kind): [number, string] => [summary[kind], `${summary[kind]} ${kind}`]),
+    [leftOut, `${leftOut} left out`],
+    [malformed, count(malformed, 'malformed line')],
+  ];
+  const told = others.filter(([number]) => number > 0).map(([, text]) => text);
+  return [`${count(ok - okLinks - okFolders, 'file')} OK`, ...told].join(', ');
 }
 
 /** What to say of malformed lines when they alone fail a run. */

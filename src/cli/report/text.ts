@@ -10,8 +10,8 @@ export interface TextOptions {
   /** Where result lines go: nowhere when JSON has stdout, and to stderr when the verified data has it. */
   results: 'stdout' | 'stderr' | 'none';
   strict: boolean;
-  /** The origin of the site that is being checked, which the totals name. */
-  site: string | undefined;
+  /** A site is being checked, so the totals say which. */
+  isSite: boolean;
 }
 
 function describe({ manifest, line, reason, damaged }: Malformed): string {
@@ -28,8 +28,8 @@ export class TextPrinter implements Printer {
   readonly #named: Malformed[] = [];
   #unnamed = 0;
   #explained = false;
-  /** The results that came from a site. A run may also have a manifest on this machine. */
-  #served = 0;
+  /** How many results came from each site, by its origin. A run may also have a manifest on this machine. */
+  readonly #served = new Map<string, number>();
 
   constructor(screen: Screen, options: TextOptions) {
     this.#screen = screen;
@@ -59,7 +59,7 @@ export class TextPrinter implements Printer {
   }
 
   end({ ok, summary, signatures = [] }: Verdict): void {
-    const { mode, site } = this.#options;
+    const { mode } = this.#options;
     const files = summary.ok + summary.changed + summary.missing + summary.unreadable + summary.unlisted;
     // When nothing could be checked, the problem has said all there is to say.
     if (mode === 'status' || (files === 0 && this.#explained)) return;
@@ -69,8 +69,7 @@ export class TextPrinter implements Printer {
       for (const line of this.#named) this.#screen.say(describe(line), 'yellow');
       if (this.#unnamed > 0) this.#screen.say(`and ${this.#unnamed} more; --warn lists them all`, 'yellow');
     }
-    const part = this.#served === files ? '' : this.#served > 0 && `${this.#served} of them `;
-    const totals = totalsOf(summary) + (site && part !== false ? `, ${part}as served by the site ${site}` : '');
+    const totals = [totalsOf(summary), ...this.#sources(files)].join(', ');
     if (!ok) this.#screen.say(`not verified: ${totals}`, 'red');
     if (!ok || mode === 'quiet') return;
     for (const { manifest, scheme, signer } of signatures) {
@@ -79,14 +78,22 @@ export class TextPrinter implements Printer {
     this.#screen.say(totals, 'green');
   }
 
+  /** Which sites served the results, where any did. */
+  #sources(results: number): string[] {
+    return [...this.#served].map(([origin, served]) => {
+      return `${served === results ? '' : `${served} of them `}as served by the site ${origin}`;
+    });
+  }
+
   /** What follows the name on a result line. */
   #endingOf(kind: Finding['kind']): string {
     return kind === 'ok' ? this.#okEnding : `: ${this.#screen.colours.red(RESULT_WORDS[kind])}\n`;
   }
 
   #finding(finding: Finding): void {
-    const { mode, results, site } = this.#options;
-    if (site && /^https?:\/\//.test(finding.path)) this.#served++;
+    const { mode, results, isSite } = this.#options;
+    const origin = isSite && /^https?:\/\/[^/]+/.exec(finding.path)?.[0];
+    if (origin) this.#served.set(origin, (this.#served.get(origin) ?? 0) + 1);
     const { kind, reason, hints } = finding;
     const name = shown(finding.name);
     const openError = kind === 'missing' || kind === 'unreadable';
@@ -99,8 +106,8 @@ export class TextPrinter implements Printer {
     if (kind === 'changed' || (kind === 'unlisted' && reason)) {
       for (const cause of causesOf(finding)) this.#screen.say(`${name}: ${cause}`);
     }
-    // A wrong root is the cause of every missing file, and once is enough to say so.
-    if (hints) this.#screen.hints(hints.filter((hint) => kind !== 'missing' || !this.#hintsGiven.has(hint)));
-    if (hints && kind === 'missing') for (const hint of hints) this.#hintsGiven.add(hint);
+    // A wrong root is the cause of every file that cannot be opened, and once is enough to say so.
+    if (hints) this.#screen.hints(hints.filter((hint) => !openError || !this.#hintsGiven.has(hint)));
+    if (hints && openError) for (const hint of hints) this.#hintsGiven.add(hint);
   }
 }

@@ -7,12 +7,14 @@ import { addTo } from '../../model/list.js';
 import { type Name, plainName } from '../../model/name.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { shellWord, shown, trimBlanks } from '../../model/text.js';
+import { percentDecoded, servedName } from '../../tree/site/url.js';
 import { isUnread, type Location, type Unread } from '../../tree/tree.js';
-import { checkOf, type Step, unlisted } from './check.js';
+import { type Check, checkOf, type Step, unlisted } from './check.js';
 import type { Context } from './context.js';
 import { Coverage } from './coverage.js';
 import type { Expectation, IsMeant } from './expectations.js';
-import { type Loaded, loadManifest, type RootedManifest } from './load.js';
+import { followLinks } from './listed-links.js';
+import { type Loaded, type LoadSettings, loadManifest, type RootedManifest } from './load.js';
 import { type Operation, passOn } from './run.js';
 import type { Trust } from './signed.js';
 import { respelled, withoutCompression } from './spellings.js';
@@ -33,6 +35,10 @@ export interface Wanted {
   /** The name was given with `--as`, so even a bundle's subject must have it. */
   isRenamed?: boolean;
   isAbsent?: boolean;
+  /** The URL that it is asked for by, unless `--as` chooses its entry. */
+  url?: URL;
+  /** It comes as bytes alone, from a URL or a pipe, so nobody can see whether it is a link. */
+  isStreamed?: boolean;
   /** Hashes it for the sake of a hint. */
   read?(algorithms: Algorithm[]): Promise<FileRecord | Unread>;
 }
@@ -42,6 +48,8 @@ interface Candidate {
   expected: Expectation;
   /** The name that the entry leads to, under its manifest's root. */
   leadsTo: Name;
+  /** For a link: the entries of the file that it leads to, by the manifest's own links. */
+  content?: Expectation[];
 }
 
 /** The entries that are about a file, and whether they are so by their whole names. */
@@ -57,6 +65,22 @@ function baseNameIn(name: Name): Name {
 /** The key under which a catalogue keeps the entries that could be about a file of this name. */
 export function keyOf(name: Name | undefined): Name {
   return trimBlanks(baseNameIn(name ?? ''), ' \t\r').normalize();
+}
+
+/** The URL that an entry's name is, if it is one. */
+function urlIn(name: Name): URL | undefined {
+  return /^https?:\/\//i.test(name) && URL.canParse(name) ? new URL(name) : undefined;
+}
+
+/** A user, a password and a fragment do not change which file a URL names. A query may. */
+function isSameUrl(a: URL, b: URL): boolean {
+  return a.origin === b.origin && percentDecoded(a.pathname) === percentDecoded(b.pathname) && a.search === b.search;
+}
+
+/** The keys under which an entry is kept. A URL is also about the file that it would be saved as. */
+function keysOf(name: Name): Name[] {
+  const url = urlIn(name);
+  return url ? [...new Set([keyOf(name), keyOf(servedName(url))])] : [keyOf(name)];
 }
 
 /** A digest alone, or one that a program took of its standard input. */
@@ -94,6 +118,17 @@ function joined(all: readonly Expectation[]): Expectation {
     all.find((one) => one[fact] !== undefined)?.[fact];
   const facts = { type: stated('type'), size: stated('size'), mode: stated('mode'), target: stated('target') };
   return { ...(all[0] as Expectation), ...facts, digests: [...digests.values()] };
+}
+
+/** A link has no content of its own. So what is read through it must also match the file that it is listed to lead to. */
+function linkSteps({ label, location, isStreamed }: Wanted, link: Check, content: readonly Expectation[]): Step[] {
+  // Bytes alone cannot be shown to be a link, so this check fails.
+  if (isStreamed) return [link];
+  if (content.length === 0) {
+    return [problem('FILE', `${shown(label)}: it is listed as a link that leads to no listed file with a digest`)];
+  }
+  const file = { ...joined(content), type: undefined, mode: undefined };
+  return [link, checkOf(file.name, location, file, link.manifest)];
 }
 
 /** Why a file is not among these entries, as far as their names and its content tell. */
@@ -140,6 +175,8 @@ export class Catalogue {
   async *read(manifest: RootedManifest, trust: Trust | undefined): Operation<Diagnostic, Loaded> {
     let alone: Expectation[] | undefined = manifest.chosen ? [] : undefined;
     const isMeant: IsMeant = ({ name, unnamed }) => (unnamed && manifest.chosen) || this.#keys.has(keyOf(name));
+    const targets = new Map<Name, Name | undefined>();
+    const added: Candidate[] = [];
     const loaded = yield* passOn(loadManifest(manifest, { trust, isMeant }, this.#context), async (batch) => {
       for (const item of batch) {
         if (item.kind !== 'expectation') continue;
@@ -147,10 +184,13 @@ export class Catalogue {
         if (isNameless(item) && !item.isSubject) alone?.push(item);
         else alone = undefined;
         if (this.sample.length < MOST_SAMPLED) this.sample.push(item);
-        if (this.#keys.has(keyOf(item.name))) await this.#add(manifest, item);
+        if (item.type === 'link') targets.set(item.plain, item.target);
+        if (keysOf(item.name).some((key) => this.#keys.has(key))) added.push(await this.#add(manifest, item));
       }
       return batch.filter((item) => item.kind !== 'expectation');
     });
+    const links = added.filter(({ expected }) => expected.type === 'link');
+    if (links.length > 0 && loaded.complete) yield* this.#findContent(manifest, links, targets, { trust });
     for (const expected of alone ?? []) {
       const candidate = { manifest, expected, leadsTo: expected.name };
       this.#alone.push(candidate);
@@ -159,20 +199,45 @@ export class Catalogue {
     return loaded;
   }
 
-  async #add(manifest: RootedManifest, expected: Expectation): Promise<void> {
+  /** A link's file may be listed anywhere, so the manifest is read a second time. Only its problems are told again. */
+  async *#findContent(
+    manifest: RootedManifest,
+    links: readonly Candidate[],
+    targets: ReadonlyMap<Name, Name | undefined>,
+    settings: LoadSettings,
+  ): AsyncGenerator<Diagnostic[]> {
+    const contents = new Map<Name | undefined, Expectation[]>();
+    for (const link of links) {
+      const end = followLinks(link.expected.plain, targets);
+      link.content = contents.get(end) ?? [];
+      contents.set(end, link.content);
+    }
+    for await (const batch of loadManifest(manifest, settings, this.#context)) {
+      for (const item of batch) {
+        if (item.kind === 'expectation' && item.digests.length > 0) contents.get(item.plain)?.push(item);
+      }
+      yield batch.filter((item) => item.kind === 'problem');
+    }
+  }
+
+  async #add(manifest: RootedManifest, expected: Expectation): Promise<Candidate> {
     const { root } = manifest;
     const candidate = { manifest, expected, leadsTo: (await respelled(root, expected.name)) ?? expected.name };
     addTo(this.#byPlace, this.#context.placeOf(root, root.locate(plainName(candidate.leadsTo))), candidate);
-    addTo(this.#byKey, keyOf(expected.name), candidate);
+    for (const key of keysOf(expected.name)) addTo(this.#byKey, key, candidate);
+    return candidate;
   }
 
   /** The entries whose names lead to the file; else those of its base name; else the digests that stand alone. */
-  #choose({ name, place }: Wanted): Choice {
-    const similar = name === undefined ? [] : (this.#byKey.get(keyOf(name)) ?? []);
+  #choose({ name, place, url }: Wanted): Choice {
+    const ofKey = name === undefined ? [] : (this.#byKey.get(keyOf(name)) ?? []);
+    // An entry that is a URL says nothing about another URL, whatever the two files are called.
+    const similar = ofKey.filter(({ expected }) => !url || isSameUrl(urlIn(expected.name) ?? url, url));
+    const isPin = ({ expected }: Candidate): boolean => url !== undefined && urlIn(expected.name) !== undefined;
     const whole = (text: Name): Name => plainName(text.replaceAll('\\', '/'));
     const exact =
       place === undefined
-        ? similar.filter(({ expected }) => whole(expected.name) === whole(name ?? ''))
+        ? similar.filter((candidate) => isPin(candidate) || whole(candidate.expected.name) === whole(name ?? ''))
         : (this.#byPlace.get(place) ?? []);
     // A name with folders in it stands for no other entry.
     const loose = exact.length > 0 || (place === undefined && name?.includes('/')) ? [] : similar;
@@ -217,8 +282,10 @@ export class Catalogue {
     const problems = [...coverages.values()].flatMap((coverage) => coverage.problems());
     if (usable.length === 0) return problems;
     const expected = joined(usable.map((candidate) => candidate.expected));
-    const check = checkOf(wanted.label, wanted.location, expected, usable[0]?.manifest);
-    return [{ ...check, isDisputed }, ...problems];
+    const check = { ...checkOf(wanted.label, wanted.location, expected, usable[0]?.manifest), isDisputed };
+    if (expected.type !== 'link') return [check, ...problems];
+    const content = usable.flatMap((candidate) => candidate.content ?? []);
+    return [...linkSteps(wanted, check, content), ...problems];
   }
 
   #subjectSteps({ label, location }: Wanted, subjects: readonly Candidate[]): Step[] {
@@ -235,6 +302,11 @@ export class Catalogue {
   async notListed(wanted: Wanted): Promise<Finding> {
     const { label, location, name } = wanted;
     if (wanted.isAbsent) return unlisted(label, location, 'there is no such file either');
+    const pin = wanted.url && this.#byKey.get(keyOf(name))?.[0]?.expected;
+    if (pin) {
+      const hint = `line ${pin.line} has a file of this name at another URL; if that is a mirror of it, name that entry with --as`;
+      return { ...unlisted(label, location), hints: [hint] };
+    }
     const hints = await whyNotListed(wanted, this.sample);
     const sought = name === undefined ? 'a stream has no name' : `no entry is called ${shown(name)}`;
     const advice = hints.length > 0 ? '' : '; give the file its listed name, name its entry with --as, or use --expect';

@@ -8,7 +8,6 @@ import {
   type Finding,
   type Note,
   note,
-  problem,
   type Signature,
   type Verdict,
   type VerifyEvent,
@@ -17,12 +16,12 @@ import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { asUnpacked, compare, type Digest, type FileRecord, type Modes } from '../../model/record.js';
 import { isUnread, type Location, type Request, type Result, type Tree } from '../../tree/tree.js';
+import { Account, type Policy } from './account.js';
 import type { Context } from './context.js';
 import type { Expectation } from './expectations.js';
 import type { Hints } from './hints.js';
 import type { RootedManifest } from './load.js';
-import { type Operation, passOn } from './run.js';
-import { type Policy, Tally } from './verdict.js';
+import type { Operation } from './run.js';
 
 /** Of each kind of failure. A hint can cost a second read, and when thousands of files fail they have one cause. */
 const MOST_HINTED = 10;
@@ -125,18 +124,13 @@ export interface CheckerSettings extends Policy {
   modes?: Modes;
 }
 
-/** What the events of a run do not tell. */
-export interface Scope {
-  /** Files were left to other shards, so this one need not verify any. */
-  leftToOthers?: boolean;
-}
-
 /** One run of checks. Its `judge` and `run` make findings, and its `conclude` is the only way from them to a verdict. */
 export class Checker {
   /** The run's manifests. A hint never points to a file that one of them lists. */
   manifests: readonly RootedManifest[] = [];
   /** An entry has a mode, even if it is one that this run leaves out. */
   listsModes = false;
+  readonly account: Account;
   readonly #settings: CheckerSettings;
   readonly #context: Context;
   /** The first failures, each with the tree in which it can be looked at again. */
@@ -149,6 +143,7 @@ export class Checker {
   #sawLostBits = false;
 
   constructor(settings: CheckerSettings, context: Context) {
+    this.account = new Account(settings);
     this.#settings = settings;
     this.#context = context;
   }
@@ -168,7 +163,12 @@ export class Checker {
     const check = match ?? given;
     const unpacked = isUnread(found) || tree?.kind !== 'archive' ? found : asUnpacked(found, check.expected);
     const finding = findingOf(check, unpacked, modes);
-    if (!finding) return undefined;
+    if (!finding) {
+      this.account.setAside(check.expected, 'no-digest');
+      return undefined;
+    }
+    const { type } = check.expected;
+    if (type === 'link' || type === 'folder') finding.type = type;
     const { kind } = finding;
     if (check.expected.mode !== undefined && modes !== 'none' && !isUnread(found)) {
       this.listsModes = true;
@@ -202,27 +202,26 @@ export class Checker {
   }
 
   /** Counts the events, adds their hints and passes them on. A run that verified nothing does not pass. */
-  async *conclude(events: Operation<VerifyEvent, Scope>): Operation<VerifyEvent, Verdict> {
-    const tally = new Tally(this.#settings);
+  async *conclude(events: AsyncIterable<VerifyEvent[]>): Operation<VerifyEvent, Verdict> {
+    const { account } = this;
     const counted = async (batch: VerifyEvent[]): Promise<VerifyEvent[]> => {
-      const reported = batch.filter((event) => tally.count(event));
+      const reported = batch.filter((event) => account.count(event));
       if (this.#toExplain.size === 0) return reported;
       for (const event of reported) if (this.#toExplain.has(event)) await this.#explain(event as Finding);
       return reported;
     };
     try {
-      const { leftToOthers } = yield* passOn(events, counted);
+      for await (const batch of events) yield await counted(batch);
       const unseen = `${this.#sawLostBits ? 'the other ' : ''}modes were not checked where they cannot be seen`;
       if (this.#sawNoMode) yield [note(unseen)];
-      if (tally.summary.ok > 0 && !this.listsModes) yield idleModes(this.#settings.modes);
-      if (tally.isEmpty && !leftToOthers) {
-        if (tally.firstSkipped) await this.#explain(tally.firstSkipped);
-        yield await counted([problem('NO_FILES', 'no file was verified', tally.firstSkipped?.hints)]);
-      }
+      if (account.hasVerifiedAny && !this.listsModes) yield idleModes(this.#settings.modes);
+      // The hint for a skipped file is worth its cost only if it explains why the run fails.
+      if (account.shortfall() && account.firstSkipped) await this.#explain(account.firstSkipped);
+      yield await counted(withoutAbsent([account.shortfall()]));
     } catch (error) {
       yield await counted([asProblem(error, 'FILE')]);
     }
-    return this.#signatures.size > 0 ? { ...tally.verdict(), signatures: [...this.#signatures] } : tally.verdict();
+    return this.#signatures.size > 0 ? { ...account.verdict(), signatures: [...this.#signatures] } : account.verdict();
   }
 
   async #explain(finding: Finding): Promise<void> {

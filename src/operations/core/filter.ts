@@ -11,7 +11,7 @@ import { usageError } from '../../model/error.js';
 import { type Note, note } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { joinName, type Name, nameFromBytes } from '../../model/name.js';
-import { shellWord, shown } from '../../model/text.js';
+import { literalGlob, shellWord, shown } from '../../model/text.js';
 import type { Tree } from '../../tree/tree.js';
 import type { Context } from './context.js';
 import { inputOf } from './input.js';
@@ -33,6 +33,8 @@ export interface Filter {
 }
 
 const IGNORE_FILE_LIMIT = 16 * 2 ** 20;
+
+const MOST_FOLDERS_NAMED = 10;
 
 const FLAGS = {
   include: '--include',
@@ -79,7 +81,7 @@ async function ignoredBy(paths: readonly string[], context: Context): Promise<Ma
   return (await import('../../files/ignore.js')).compileIgnore(texts.join('\n'));
 }
 
-const EVERYTHING: Globs = { admits: () => true, admitsPath: () => true };
+const EVERYTHING: Globs = { admits: () => true, admitsPath: () => true, passedOverFolder: () => undefined };
 
 async function globsOf({ include, exclude }: WalkOptions): Promise<Globs> {
   if (listOf(include).length + listOf(exclude).length === 0) return EVERYTHING;
@@ -94,6 +96,18 @@ async function suspectsOf({ include, exclude }: WalkOptions): Promise<Suspect[]>
   return patterns.map((glob) => ({ glob, matches: compileGlob(glob) }));
 }
 
+/** What to say of the folders that an `--include` with a wildcard matches, and whose files it still leaves out. */
+function folderWarnings(folders: readonly Name[]): string[] {
+  const [first] = folders;
+  if (first === undefined) return [];
+  const named = folders.slice(0, MOST_FOLDERS_NAMED).map(shown).join(', ');
+  const more = folders.length > MOST_FOLDERS_NAMED ? ` and ${folders.length - MOST_FOLDERS_NAMED} more` : '';
+  const remedy = `to take all of a folder, add it as in --include ${shellWord(`/${literalGlob(first)}/`)}`;
+  return [
+    `--include with a wildcard takes files and not folders, so it leaves out files in ${named}${more}; ${remedy}`,
+  ];
+}
+
 export async function filterOf(options: WalkOptions, context: Context): Promise<Filter> {
   const globs = await globsOf(options);
   const exclusions = options.include === undefined ? globs : await globsOf({ exclude: options.exclude });
@@ -104,6 +118,12 @@ export async function filterOf(options: WalkOptions, context: Context): Promise<
   let root = '.';
   let spell: (name: Name) => Name[] = () => [];
   let hadEffect = false;
+  const passedOver = new Set<Name>();
+  const isIncluded = (name: Name, isFolder: boolean, admitted: boolean): boolean => {
+    const folder = admitted || isFolder ? undefined : globs.passedOverFolder(name);
+    if (folder !== undefined && !isIgnored(name, false)) passedOver.add(folder);
+    return admitted;
+  };
 
   const watch = (name: Name, isFolder: boolean): void => {
     suspects = suspects.filter(({ matches }) => !matches(name, isFolder));
@@ -125,7 +145,7 @@ export async function filterOf(options: WalkOptions, context: Context): Promise<
     admits: (name, isFolder) => {
       hadEffect = true;
       if (suspects.length > 0) watch(name, isFolder);
-      return !isHidden(name) && globs.admits(name, isFolder) && !isIgnored(name, isFolder);
+      return !isHidden(name) && isIncluded(name, isFolder, globs.admits(name, isFolder)) && !isIgnored(name, isFolder);
     },
     admitsStart: (name, isFolder) => {
       if (suspects.length > 0) watch(name, isFolder);
@@ -137,7 +157,7 @@ export async function filterOf(options: WalkOptions, context: Context): Promise<
       hadEffect = true;
       return (
         !(skipHidden && /(?:^|\/)\.(?!\.\/)/.test(name)) &&
-        globs.admitsPath(name, isFolder) &&
+        isIncluded(name, isFolder, globs.admitsPath(name, isFolder)) &&
         !isIgnored(name, isFolder)
       );
     },
@@ -150,7 +170,11 @@ export async function filterOf(options: WalkOptions, context: Context): Promise<
         if (missedUnder === undefined) return [];
         return `${shellWord(glob)} matches nothing: patterns start from the root, ${shown(missedUnder)}, not from here`;
       });
-      return [...unused.map((text) => [text, ...advice].join('; ')), ...misplaced].map(note);
+      return [
+        ...unused.map((text) => [text, ...advice].join('; ')),
+        ...misplaced,
+        ...folderWarnings([...passedOver]),
+      ].map(note);
     },
   };
 }

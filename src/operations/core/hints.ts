@@ -1,13 +1,13 @@
 /** Likely causes of a failure. They are looked for only after it, and never change the verdict. */
 
 import { type Child, listFolder } from '../../files/folder.js';
-import { absolutePath, realPath, statOf, workingFolder } from '../../files/lookup.js';
+import { absolutePath, namesUnder, realPath, statOf, workingFolder } from '../../files/lookup.js';
 import { asPath, baseNameOf, nameOf, type Path, parentOf, pathOf, WORKING_FOLDER } from '../../files/path.js';
 import { readStart } from '../../files/read.js';
 import { attempt } from '../../files/system-error.js';
 import { loadHasher } from '../../hash/backends.js';
 import { hashStream } from '../../hash/stream.js';
-import { isCutShort, withoutShasumMarker } from '../../manifest/names.js';
+import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../manifest/names.js';
 import { ALGORITHMS, type Algorithm, digitsOf } from '../../model/algorithm.js';
 import type { Comparison, Finding } from '../../model/finding.js';
 import { lastPart, type Name, plainName } from '../../model/name.js';
@@ -142,6 +142,13 @@ async function mayMatch(path: Path, { expected, algorithms }: Check): Promise<bo
   return compare(expected, { digests }).result !== 'different';
 }
 
+/** The longest end of a name that leads to a file under the root, as it does in a copy of the folder that was listed. */
+function tailUnder(root: Path, name: Name): Name | undefined {
+  const parts = plainName(name).split('/');
+  const tails = parts.slice(1).map((_, at) => parts.slice(at + 1).join('/'));
+  return tails.find((tail) => statOf(pathOf(root, tail))?.isFile());
+}
+
 /** What may be wrong with a name that leads to no file. A hint that points to another file comes with its path. */
 async function* missingHints(check: Check): AsyncGenerator<[hint: string, cure?: Path]> {
   const { location, manifest, expected } = check;
@@ -159,17 +166,27 @@ async function* missingHints(check: Check): AsyncGenerator<[hint: string, cure?:
   for (const packed of COMPRESSION_ENDINGS.map((ending) => pathOf(root, listed + ending))) {
     yield [`${shown(packed)} is there; the digest is probably of that file once uncompressed`, packed];
   }
+  const inRoot = namesUnder(root);
+  const mayBeMeant = (path: Path): boolean => !manifest?.isRootGiven || inRoot(path) !== undefined;
+  if (wasAbsolute(listed) && manifest?.isRootGiven) yield [ABSOLUTE_NAMES_HINT];
+  const tail = tailUnder(root, listed);
+  const copy = tail === undefined ? undefined : pathOf(root, tail);
   for (const other of otherRoots(root)) {
-    const [there, here] = [pathOf(other, listed), pathOf(root, lastPart(listed))];
+    const there = pathOf(other, listed);
     if (!(await mayMatch(there, check))) continue;
-    const isCopied = realPath(here) !== realPath(there) && (await mayMatch(here, check));
-    const orElse = isCopied ? `; for the copies in ${shown(root)}, write the manifest with --base-names` : '';
-    yield [`the names resolve from another folder: try --root ${shellWord(other)}${orElse}`, there];
+    // A pass on the original would say nothing about the copy that the user is asking about.
+    if (tail !== undefined && copy !== undefined && realPath(copy) !== realPath(there)) {
+      const start = plainName(listed).slice(0, -tail.length - 1);
+      const flag = tail.includes('/') ? `--root ${shellWord(start)}` : `--root ${shellWord(start)} or --base-names`;
+      yield [`the names start with ${shown(start)}, which ${shown(root)} lacks; write the manifest with ${flag}`, copy];
+    } else if (mayBeMeant(there))
+      yield [`the names resolve from another folder: try --root ${shellWord(other)}`, there];
   }
   for (const folder of [root, WORKING_FOLDER]) {
     const near = pathOf(folder, lastPart(listed.replaceAll('\\', '/')));
-    yield [`a file of that base name is there: try --file ${shellWord(near)}`, near];
+    if (mayBeMeant(near)) yield [`a file of that base name is there: try --file ${shellWord(near)}`, near];
   }
+  if (wasAbsolute(listed)) yield [ABSOLUTE_NAMES_HINT];
   if (expected.unnamed) yield ['the list has only a digest, and its own name leads to no file; say which, with --file'];
 }
 

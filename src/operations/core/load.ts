@@ -34,6 +34,8 @@ export interface RootedManifest extends Manifest {
   root: Tree;
   /** The user named this very manifest, or it is the sidecar of the file that they named. */
   chosen: boolean;
+  /** The user named the root, so no file outside it can be the one that they mean. */
+  isRootGiven?: boolean;
 }
 
 export interface LoadSettings {

@@ -17,7 +17,7 @@ import {
 import type { Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import { isUnread } from '../../tree/tree.js';
-import { Checker, checkOf, expectationOf, type Scope, type Step, unlisted } from '../core/check.js';
+import { Checker, checkOf, expectationOf, type Step, unlisted } from '../core/check.js';
 import { Context } from '../core/context.js';
 import { filterOf } from '../core/filter.js';
 import { type Operation, type OperationOptions, passOn } from '../core/run.js';
@@ -118,10 +118,9 @@ export function checkStamps(paths: readonly string[], options: StampOptions): Op
     if (!algorithm) return unlisted(name, location, 'it has no stamp');
     return checkOf(name, location, expectationOf(name, { digests: [{ algorithm, digest }] }));
   };
-  async function* events(): Operation<VerifyEvent, Scope> {
+  async function* events(): AsyncGenerator<VerifyEvent[]> {
     const files = yield* visibleFiles(paths, options, context);
     yield* checker.run(context.folder(), inPieces(files.map(stepFor), context.signal));
-    return {};
   }
   return checker.conclude(events());
 }

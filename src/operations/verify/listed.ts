@@ -1,22 +1,24 @@
 /** Verifies every file that the manifests list, in their order and while they are still being read. */
 
-import { statOf } from '../../files/lookup.js';
-import { asPath, mayLeaveRoot } from '../../files/path.js';
+import { namesUnder, statOf } from '../../files/lookup.js';
+import { asPath, isAbsoluteName, mayLeaveRoot, type Path } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
+import { ABSOLUTE_NAMES_HINT } from '../../manifest/names.js';
 import { type Diagnostic, note, problem, type VerifyEvent } from '../../model/finding.js';
 import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
-import type { Tree } from '../../tree/tree.js';
-import { type Check, type Checker, checkOf, resultName, type Scope, type Step } from '../core/check.js';
+import type { Tree, Unread } from '../../tree/tree.js';
+import type { Exemption } from '../core/account.js';
+import { type Check, type Checker, checkOf, resultName, type Step } from '../core/check.js';
 import type { Context } from '../core/context.js';
 import { Coverage } from '../core/coverage.js';
 import type { Expectation } from '../core/expectations.js';
 import { fileNameOf } from '../core/input.js';
 import { existsIn, loadManifest, type RootedManifest } from '../core/load.js';
 import { withSignatures } from '../core/own-files.js';
-import { type Operation, passOn } from '../core/run.js';
+import { passOn } from '../core/run.js';
 import { hasOtherSpellings, respelled } from '../core/spellings.js';
 import { locateManifests } from './locate.js';
 import type { Settings } from './options.js';
@@ -25,7 +27,13 @@ import type { ListedNames } from './unlisted.js';
 /** The steps of small manifests are handed on together: 50,000 sidecars would otherwise be 50,000 batches. */
 const BATCH = 256;
 
-const REFUSAL = 'an absolute or .. name is not followed under --exact';
+const UNDER_EXACT: Unread = { kind: 'unreadable', reason: 'an absolute or .. name is not followed under --exact' };
+
+const OUTSIDE_ROOT: Unread = {
+  kind: 'unreadable',
+  reason: 'its name is absolute, and leads to a file outside --root',
+  hints: [ABSOLUTE_NAMES_HINT],
+};
 
 /** Whether a digest stands alone, and the manifest's own name does not say whose it is. `tool-sha256-1.9.txt` does not. */
 async function namesNoFile({ name }: Expectation, { input, root }: RootedManifest): Promise<boolean> {
@@ -41,7 +49,6 @@ function isFileIn(root: Tree, name: Name): boolean {
 class Reader {
   /** Every manifest was read to its end, so all that they list is known. */
   complete = true;
-  leftToOthers = false;
   /** Under `--exact`, it is told every listed name. */
   names: ListedNames | undefined;
   readonly #settings: Settings;
@@ -49,12 +56,16 @@ class Reader {
   readonly #context: Context;
   /** Results are then named from the working folder, since one name could mean several files. */
   readonly #severalRoots: boolean;
+  /** Present where `--root` names a folder. */
+  readonly #nameUnderRoot: ((path: Path) => Name | undefined) | undefined;
 
   constructor(roots: readonly Tree[], settings: Settings, checker: Checker, context: Context) {
     this.#settings = settings;
     this.#checker = checker;
     this.#context = context;
     this.#severalRoots = roots.length > 1;
+    const { root } = settings;
+    this.#nameUnderRoot = root?.kind === 'folder' ? namesUnder(asPath(root.location), context.resolver) : undefined;
   }
 
   async *steps(manifests: readonly RootedManifest[]): AsyncGenerator<Step[]> {
@@ -69,7 +80,8 @@ class Reader {
   }
 
   async *#stepsOf(manifest: RootedManifest): AsyncGenerator<Step[]> {
-    const { shard, exact, trust, only } = this.#settings;
+    const { shard, exact, trust } = this.#settings;
+    const { account } = this.#checker;
     const { root, label } = manifest;
     const coverage = new Coverage(manifest);
     const isDisputed = ({ plain, digests }: Expectation): boolean => coverage.disputes(plain, digests);
@@ -81,13 +93,12 @@ class Reader {
       if (item.plain === unmetTarget) unmetTarget = undefined;
       names?.add(item);
       if (item.mode !== undefined) this.#checker.listsModes = true;
-      if (only && !only.takesEntry(item.plain, item.type === 'folder')) return undefined;
-      if (root.kind === 'site' && (item.type ?? 'file') !== 'file') unseen++;
-      else if (!inShard(item.plain, shard)) this.leftToOthers = true;
-      else {
-        coverage.add(item.plain, item);
-        return this.#stepFor(manifest, item, spelling, isDisputed);
-      }
+      account.enter(item);
+      const exemption = this.#exemptionOf(item, root);
+      if (exemption === undefined || exemption === 'no-digest') coverage.add(item.plain, item);
+      if (exemption === undefined) return this.#stepFor(manifest, item, spelling, isDisputed);
+      if (exemption === 'not-shown') unseen++;
+      account.setAside(item, exemption);
       return undefined;
     };
     const mayBeRespelled = ({ name, plain }: Expectation): boolean =>
@@ -133,20 +144,35 @@ class Reader {
     yield last;
   }
 
-  /** An item's check, or its finding if it must not be read. Nothing if it states nothing that could be checked. */
+  /** Why an entry is not to be checked in this run. Nothing if it is. */
+  #exemptionOf({ plain, type, digests }: Expectation, root: Tree): Exemption | undefined {
+    const { only, shard } = this.#settings;
+    if (only && !only.takesEntry(plain, type === 'folder')) return 'not-chosen';
+    if (root.kind === 'site' && (type ?? 'file') !== 'file') return 'not-shown';
+    if (!inShard(plain, shard)) return 'other-shard';
+    return digests.length === 0 && type === undefined ? 'no-digest' : undefined;
+  }
+
+  /** An item's check, or its finding if it must not be read. */
   #stepFor(
     manifest: RootedManifest,
     item: Expectation,
     spelling: Name | undefined,
     isDisputed: Check['isDisputed'],
   ): Step | undefined {
-    if (item.digests.length === 0 && item.type === undefined) return undefined;
     const { root } = manifest;
     const name = this.#severalRoots ? resultName(root, root.locate(item.plain)) : item.name;
     const check = checkOf(name, root.locate(spelling ?? item.name), item, manifest);
     check.isDisputed = isDisputed;
-    if (!this.#settings.exact || !mayLeaveRoot(item.name)) return check;
-    return this.#checker.judge(check, { kind: 'unreadable', reason: REFUSAL })[0];
+    const refusal = this.#refusalOf(spelling ?? item.name, manifest);
+    return refusal ? this.#checker.judge(check, refusal)[0] : check;
+  }
+
+  /** Why a name is not followed. An absolute one would lead to the original, whichever copy `--root` names. */
+  #refusalOf(name: Name, { root }: RootedManifest): Unread | undefined {
+    if (this.#settings.exact) return mayLeaveRoot(name) ? UNDER_EXACT : undefined;
+    if (!this.#nameUnderRoot || !isAbsoluteName(name)) return undefined;
+    return this.#nameUnderRoot(asPath(root.locate(name))) === undefined ? OUTSIDE_ROOT : undefined;
   }
 }
 
@@ -166,17 +192,16 @@ export async function* listedEvents(
   settings: Settings,
   checker: Checker,
   context: Context,
-): Operation<VerifyEvent, Scope> {
-  const { manifests, roots, problems } = await locateManifests(settings, context);
+): AsyncGenerator<VerifyEvent[]> {
+  const { manifests, roots, diagnostics } = await locateManifests(settings, context);
   const reader = new Reader(roots, settings, checker, context);
   const exact = settings.exact && (await import('./unlisted.js'));
   reader.names = exact && new exact.ListedNames(context);
   checker.manifests = manifests;
-  yield problems;
+  yield diagnostics;
   for (const { tree, group } of groupsOf(manifests)) yield* checker.run(tree, reader.steps(group));
   // Against a manifest that could not be read, every file would count as unlisted, and hide the real cause.
-  if (!reader.complete || manifests.length === 0) return reader;
+  if (!reader.complete || manifests.length === 0) return;
   if (exact && reader.names) yield* exact.unlistedEvents(manifests, roots, reader.names, settings, context);
   yield [...(settings.only?.problems() ?? []), ...settings.filter.warnings('--only chooses among the listed files')];
-  return reader;
 }

@@ -3,21 +3,24 @@
 import { tidyPath } from '../../files/path.js';
 import { isManifestName, isReleaseListName, sidecarTarget } from '../../manifest/file-name.js';
 import { usageError } from '../../model/error.js';
-import { fileProblem, type Problem, problem } from '../../model/finding.js';
+import { type Diagnostic, fileProblem, type Note, note, problem } from '../../model/finding.js';
 import { folderOf, lastPart, type Name } from '../../model/name.js';
-import { shown } from '../../model/text.js';
+import { count, shown } from '../../model/text.js';
 import { DETACHED_ENDINGS } from '../../signature/sniff.js';
 import { isUnread, type Listed, type Tree } from '../../tree/tree.js';
 import type { Context } from '../core/context.js';
 import { inputIn } from '../core/input.js';
 import { homeOf, type RootedManifest, rooted } from '../core/load.js';
+import { OwnFiles } from '../core/own-files.js';
 import type { Settings } from './options.js';
+
+const MOST_LISTS_NAMED = 100;
 
 export interface Located {
   manifests: RootedManifest[];
   /** The distinct roots. Under `--exact` a folder operand is one, even if its only manifest is a sidecar deep inside. */
   roots: Tree[];
-  problems: Problem[];
+  diagnostics: Diagnostic[];
 }
 
 /** `SHA256SUMS.asc` and `SHA256.sig` may be signed manifests, or only signatures. The content tells. */
@@ -39,11 +42,22 @@ export async function isDetachedSignature(tree: Tree, name: Name): Promise<boole
   return /^(?:trusted comment: |-----BEGIN )/.test(afterEnvelope) || !/[\da-f]{32}|\) = /i.test(afterEnvelope);
 }
 
+function unreadListNotes(lists: readonly Listed[]): Note[] {
+  const notes = lists
+    .slice(0, MOST_LISTS_NAMED)
+    .map(({ location }) => note(`${shown(location)} is named like a list, but was not read; to check it, name it`));
+  const more = lists.length - notes.length;
+  return more > 0 ? [...notes, note(`${count(more, 'more such list')} went unread too`)] : notes;
+}
+
 /** The manifests at a tree's top and its sidecars at any depth; or else the lists that release tools write. */
-async function search(tree: Tree, { filter }: Settings, context: Context, problems: Problem[]): Promise<Listed[]> {
+async function search(tree: Tree, settings: Settings, context: Context, diagnostics: Diagnostic[]): Promise<Listed[]> {
   const manifests: Listed[] = [];
   const fallbacks: Listed[] = [];
-  const before = problems.length;
+  /** Lists that lie deeper, and so are not read. */
+  const deeper: Listed[] = [];
+  const { filter } = settings;
+  const before = diagnostics.length;
   const listing = { admits: filter.isNotExcluded, skipLinks: filter.skipLinks, signal: context.signal };
   for await (const batch of tree.list?.(listing) ?? []) {
     for (const found of batch) {
@@ -52,21 +66,33 @@ async function search(tree: Tree, { filter }: Settings, context: Context, proble
       const isManifest = isAtTop ? isManifestName(name) : sidecarTarget(lastPart(name)) !== undefined;
       // A closed folder may hide a sidecar. An archive's stray members hide nothing, and only --exact is about them.
       if (found.kind === 'failed') {
-        if (tree.kind === 'folder' || isManifest) problems.push(fileProblem(location, found.reason));
+        if (tree.kind === 'folder' || isManifest) diagnostics.push(fileProblem(location, found.reason));
       } else if (isManifest) {
         if (found.kind === 'no-content')
-          problems.push(problem('MANIFEST', `${shown(location)}: it is ${found.reason}`));
+          diagnostics.push(problem('MANIFEST', `${shown(location)}: it is ${found.reason}`));
         else if (!(await isDetachedSignature(tree, name))) manifests.push(found);
-      } else if (isAtTop && found.kind === 'file' && isReleaseListName(name)) fallbacks.push(found);
+      } else if (found.kind === 'file' && (isManifestName(name) || isReleaseListName(lastPart(name)))) {
+        if (isAtTop) fallbacks.push(found);
+        else if (!(await isDetachedSignature(tree, name))) deeper.push(found);
+      }
     }
   }
-  if (manifests.length + fallbacks.length === 0 && problems.length === before) {
+  if (manifests.length + fallbacks.length === 0 && diagnostics.length === before) {
     const hint = 'sumgate looks for names such as SHA256SUMS, checksums.txt and FILE.sha256';
     const strip = await tree.stripHint?.(
       (name) => !name.includes('/') && (isManifestName(name) || isReleaseListName(name)),
     );
     const hints = [strip === undefined ? hint : `there is one at the top with --strip-components ${strip}`];
-    problems.push(problem('MANIFEST', `${shown(tree.location)}: no manifest was found in this ${tree.kind}`, hints));
+    diagnostics.push(problem('MANIFEST', `${shown(tree.location)}: no manifest was found in this ${tree.kind}`, hints));
+  }
+  const named = new OwnFiles(context).add(settings.manifests);
+  const passedOver = [...(manifests.length > 0 ? fallbacks : []), ...deeper].filter((found) => !named.has(tree, found));
+  diagnostics.push(...unreadListNotes(passedOver));
+  if (!settings.exact && settings.files.length === 0 && (await tree.has?.('bagit.txt'))) {
+    const advice = 'only --exact, with its manifests named, checks that it is complete';
+    diagnostics.push(
+      note(`${shown(tree.location)} is a BagIt bag, and a file that it does not list is not noticed; ${advice}`),
+    );
   }
   return manifests.length > 0 ? manifests : fallbacks;
 }
@@ -75,9 +101,9 @@ async function manifestsIn(
   tree: Tree,
   settings: Settings,
   context: Context,
-  problems: Problem[],
+  diagnostics: Diagnostic[],
 ): Promise<RootedManifest[]> {
-  const found = await search(tree, settings, context, problems);
+  const found = await search(tree, settings, context, diagnostics);
   if (settings.exact && !settings.trust && found.length > 1) {
     throw usageError(
       `${shown(tree.location)} holds several manifests, and one that was added could vouch for an added file`,
@@ -97,13 +123,13 @@ async function manifestsIn(
 export async function locateManifests(settings: Settings, context: Context): Promise<Located> {
   const { root, exact, embedded, algorithm, files } = settings;
   const folders: Tree[] = [];
-  const problems: Problem[] = [];
-  let manifests = embedded && root ? await manifestsIn(root, settings, context, problems) : [];
+  const diagnostics: Diagnostic[] = [];
+  let manifests = embedded && root ? await manifestsIn(root, settings, context, diagnostics) : [];
   if (embedded && root && exact) folders.push(root);
   for (const input of settings.manifests) {
     if (input.kind === 'folder') {
       if (exact) folders.push(root ?? context.folder(tidyPath(input.path)));
-      manifests = manifests.concat(await manifestsIn(context.folder(input.path), settings, context, problems));
+      manifests = manifests.concat(await manifestsIn(context.folder(input.path), settings, context, diagnostics));
     } else {
       // With --file, the files of a manifest on a site are the downloaded ones.
       const local = input.kind === 'url' && files.length > 0 ? context.folder() : undefined;
@@ -116,5 +142,6 @@ export async function locateManifests(settings: Settings, context: Context): Pro
     const place = trees.length > 1 ? context.rootPlaceOf(tree) : '';
     if (!roots.has(place)) roots.set(place, tree);
   }
-  return { manifests, roots: [...roots.values()], problems };
+  if (root) manifests = manifests.map((manifest) => ({ ...manifest, isRootGiven: true }));
+  return { manifests, roots: [...roots.values()], diagnostics };
 }

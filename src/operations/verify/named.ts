@@ -7,19 +7,10 @@ import { lastPart } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
 import { isUnread, type Result, type Tree } from '../../tree/tree.js';
 import { Catalogue, keyOf, type Wanted } from '../core/catalogue.js';
-import {
-  type Check,
-  type Checker,
-  checkOf,
-  expectationOf,
-  recordToServe,
-  type Scope,
-  type Step,
-} from '../core/check.js';
+import { type Check, type Checker, checkOf, expectationOf, recordToServe, type Step } from '../core/check.js';
 import type { Context } from '../core/context.js';
 import type { Gate } from '../core/gate.js';
 import { fileNameOf, type Input } from '../core/input.js';
-import type { Operation } from '../core/run.js';
 import { digestTree } from '../core/tree-digest.js';
 import { locateManifests } from './locate.js';
 import { NearestSearch } from './nearest.js';
@@ -44,7 +35,8 @@ async function wantedOf(file: Input, tree: Tree, { output, as, files }: Settings
   const read: Wanted['read'] = (algorithms) =>
     isStreamed(file) ? context.hash(file, algorithms) : context.readOne(tree, { location, algorithms });
   return {
-    ...{ label, location, name: as ?? ownName, isRenamed: as !== undefined },
+    ...{ label, location, name: as ?? ownName, isRenamed: as !== undefined, isStreamed: isStreamed(file) },
+    url: as === undefined && file.kind === 'url' ? file.url : undefined,
     place: as === undefined && path ? context.placeOf(tree, member === undefined ? path : location) : undefined,
     isAbsent: member === undefined ? file.path !== undefined && !statOf(file.path) : !(await tree.has?.(member)),
     read: files.length <= MOST_HASHED_FOR_HINTS ? read : undefined,
@@ -67,11 +59,11 @@ async function* stepsOf(
     const search = new NearestSearch(files, settings, checker, context);
     for (const wanted of files) steps.push(await search.stepsFor(wanted));
   } else {
-    const { manifests, problems } = await locateManifests(settings, context);
+    const { manifests, diagnostics } = await locateManifests(settings, context);
     checker.manifests = manifests;
-    yield problems;
+    yield diagnostics;
     const catalogue = new Catalogue(new Set(files.map(({ name }) => keyOf(name))), context);
-    let complete = problems.length === 0;
+    let complete = diagnostics.every(({ kind }) => kind !== 'problem');
     for (const manifest of manifests) {
       const loaded = yield* catalogue.read(manifest, settings.trust);
       checker.addSignatures(loaded.signatures);
@@ -127,7 +119,7 @@ export async function* namedEvents(
   gate: Gate | undefined,
   checker: Checker,
   context: Context,
-): Operation<VerifyEvent, Scope> {
+): AsyncGenerator<VerifyEvent[]> {
   const { expected, root } = settings;
   const tree = root?.kind === 'archive' ? root : context.folder();
   const [file, another] = settings.files;
@@ -145,5 +137,4 @@ export async function* namedEvents(
     }
   }
   yield settings.filter.warnings();
-  return {};
 }

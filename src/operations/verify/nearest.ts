@@ -16,7 +16,7 @@ import { Catalogue, keyOf, type Wanted, whyNotListed } from '../core/catalogue.j
 import type { Checker, Step } from '../core/check.js';
 import type { Context } from '../core/context.js';
 import { fileInput } from '../core/input.js';
-import { homeOf, type Loaded, rooted } from '../core/load.js';
+import { homeOf, type Loaded, type RootedManifest, rooted } from '../core/load.js';
 import { asRun } from '../core/run.js';
 import { isDetachedSignature } from './locate.js';
 import type { Settings } from './options.js';
@@ -70,12 +70,14 @@ export class NearestSearch {
   readonly #context: Context;
   readonly #folders = new Map<Path, FolderIndex>();
   readonly #read = new Map<string, Read>();
+  readonly #manifests: RootedManifest[] = [];
   readonly #told = new Set<Diagnostic>();
 
   constructor(files: readonly Wanted[], settings: Settings, checker: Checker, context: Context) {
     this.#keys = new Set(files.map(({ name }) => keyOf(name)));
     this.#settings = settings;
     this.#checker = checker;
+    checker.manifests = this.#manifests;
     this.#context = context;
   }
 
@@ -165,6 +167,7 @@ export class NearestSearch {
     const { root, algorithm, trust } = this.#settings;
     const input = fileInput(path);
     const manifest = rooted(input, root ?? (await homeOf(input, this.#context)), algorithm, isSidecar);
+    this.#manifests.push(manifest);
     const catalogue = new Catalogue(this.#keys, this.#context);
     const run = asRun(catalogue.read(manifest, trust));
     const diagnostics: Diagnostic[] = [];

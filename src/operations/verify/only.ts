@@ -1,7 +1,7 @@
 /** `--only`: the part of the manifests that a run is about. */
 
 import { compileGlob } from '../../files/glob/pattern.js';
-import { compileGlobs } from '../../files/globs.js';
+import { inMatchingFolder } from '../../files/globs.js';
 import { type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { shellWord } from '../../model/text.js';
@@ -14,16 +14,15 @@ interface Pattern {
   isUsed: boolean;
 }
 
-/** A glob takes what `--include` would take. */
+/** A glob takes what it matches, and all that lies in a folder which it matches. */
 function patternOf(glob: string): Pattern {
   const matches = compileGlob(glob);
-  const { admitsPath } = compileGlobs({ include: glob });
   const isAnchored = /\/./s.test(glob);
   const literal = /^[^*?[{(\\!+@]*/.exec(glob.replace(/^\.?\//, ''))?.[0] ?? '';
   const prefix = literal === glob.replace(/^\.?\//, '') ? `${literal}/` : literal.replace(/[^/]*$/, '');
   return {
     glob,
-    takes: (name, isFolder) => admitsPath(name, false) || (isFolder && matches(name, true)),
+    takes: (name, isFolder) => matches(name, isFolder) || inMatchingFolder(name, [matches]),
     prefix: isAnchored && !/\/\/|(?:^|\/)\.\//.test(prefix) ? prefix : '',
     isUsed: false,
   };
@@ -39,8 +38,7 @@ export class Only {
   /** Whether a manifest's entry is to be checked. */
   takesEntry(name: Name, isFolder: boolean): boolean {
     const matching = this.#patterns.filter(({ takes }) => takes(name, isFolder));
-    // A glob that matches a folder and nothing in it would otherwise pass with no file read.
-    for (const pattern of matching) pattern.isUsed ||= !isFolder || pattern.takes(`${name}/\0`, false);
+    for (const pattern of matching) pattern.isUsed = true;
     return matching.length > 0;
   }
 

@@ -3,7 +3,7 @@
 import { isManifestName, isReleaseListName } from '../../manifest/file-name.js';
 import type { Problem } from '../../model/finding.js';
 import { lastPart, type Name } from '../../model/name.js';
-import { shellWord } from '../../model/text.js';
+import { literalGlob, shellWord } from '../../model/text.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 import type { Listed } from '../../tree/tree.js';
 import { fileNameOf, type Input } from '../core/input.js';
@@ -28,7 +28,7 @@ export function signatureHinter(manifests: readonly Manifest[]): (found: Listed)
     const signs = (ending: string): boolean =>
       name.endsWith(ending) && names.has(lastPart(name.slice(0, -ending.length)));
     if (kind !== 'file' || !SIGNATURE_FILE_ENDINGS.some(signs)) return undefined;
-    const glob = shellWord(`/${name.replace(/[*?[\]{}()\\]/g, '\\$&')}`);
+    const glob = shellWord(`/${literalGlob(name)}`);
     return [`only the signature that verified is exempt; if this is another of yours, add --exclude ${glob}`];
   };
 }

@@ -7,7 +7,7 @@ import { lastPart, type Name } from '../../model/name.js';
 import { requireModes } from '../../model/record.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 import type { Tree } from '../../tree/tree.js';
-import { Checker, type Scope } from '../core/check.js';
+import { Checker } from '../core/check.js';
 import { type Context, inContext } from '../core/context.js';
 import type { Gate } from '../core/gate.js';
 import { fileNameOf, type Source } from '../core/input.js';
@@ -33,7 +33,7 @@ async function* eventsOf(
   gate: Gate | undefined,
   checker: Checker,
   context: Context,
-): Operation<VerifyEvent, Scope> {
+): AsyncGenerator<VerifyEvent[]> {
   const settings = { ...given, root: given.root ?? (await openArchive(given)) };
   if (settings.files.length === 0 && !settings.expected) return yield* listedEvents(settings, checker, context);
   return yield* (await import('./named.js')).namedEvents(settings, gate, checker, context);

@@ -1,0 +1,126 @@
+/**
+ * The account of a verification, from which its verdict is made. Every entry that is entered must end as a result, or
+ * be set aside for a stated reason. No other code decides whether enough was checked for a pass.
+ */
+
+import {
+  type Finding,
+  type Problem,
+  problem,
+  type Summary,
+  type Verdict,
+  type VerifyEvent,
+} from '../../model/finding.js';
+import type { FileRecord } from '../../model/record.js';
+import { count } from '../../model/text.js';
+import { endingOf } from './verdict.js';
+
+const MOST_FAILURES_KEPT = 100;
+
+export interface Policy {
+  /** A malformed line fails the run. */
+  strict?: boolean;
+  /** A missing file is counted as skipped, and is no result. */
+  ignoreMissing?: boolean;
+}
+
+/** Why an entry gets no result. */
+export type Exemption =
+  /** `--only` did not choose it. */
+  | 'not-chosen'
+  /** `--shard` gave it to another shard. */
+  | 'other-shard'
+  /** It is a link or a folder, and `--root` names a site, which shows neither. A note says so. */
+  | 'not-shown'
+  /** Its line has no digest to check. Unless another line gives the file one, its manifest is unusable. */
+  | 'no-digest';
+
+function isFile({ type = 'file' }: Pick<FileRecord, 'type'>): boolean {
+  return type === 'file';
+}
+
+export class Account {
+  /** The first file that `ignoreMissing` passed over. Why it is missing may be why nothing was verified. */
+  firstSkipped: Finding | undefined;
+  readonly #policy: Policy;
+  readonly #summary: Summary = {
+    ...{ ok: 0, changed: 0, missing: 0, unreadable: 0, unlisted: 0 },
+    ...{ malformed: 0, skipped: 0, bytes: 0 },
+  };
+  readonly #failures: Finding[] = [];
+  readonly #problems: Problem[] = [];
+  /** The entries that have been entered, less those that have ended. `--file` enters none, since it asks about files. */
+  #open = 0;
+  #listsFiles = false;
+  /** What this run need not verify itself, since other shards do. */
+  readonly #inOtherShards = { files: 0, entries: 0 };
+
+  constructor(policy: Policy = {}) {
+    this.#policy = policy;
+  }
+
+  get hasVerifiedAny(): boolean {
+    return this.#summary.ok > 0;
+  }
+
+  /** Enters what a manifest lists, before any flag has chosen among it. */
+  enter(entry: FileRecord): void {
+    this.#open++;
+    this.#listsFiles ||= isFile(entry);
+  }
+
+  setAside(entry: FileRecord, why: Exemption): void {
+    this.#open--;
+    if (why === 'other-shard') this.#inOtherShards.entries++;
+    if (!isFile(entry)) return;
+    if (why === 'other-shard') this.#inOtherShards.files++;
+    if (why === 'other-shard' || why === 'not-chosen') this.#increase('leftOut');
+  }
+
+  /** Counts an event, and returns whether it is to be reported. */
+  count(event: VerifyEvent): boolean {
+    if (event.kind === 'problem') this.#problems.push(event);
+    else if (event.kind === 'malformed') this.#summary.malformed++;
+    else if (event.kind !== 'note') return this.#countFinding(event);
+    return true;
+  }
+
+  /** Once every event has been counted: why a run in which nothing failed still cannot pass, if it cannot. */
+  shortfall(): Problem | undefined {
+    if (this.#failures.length + this.#problems.length > 0) return undefined;
+    if (this.#open > 0) return problem('FILE', `${count(this.#open, 'listed name')} got no result`);
+    const { ok, okLinks = 0, okFolders = 0 } = this.#summary;
+    const others = this.#inOtherShards;
+    // A folder or a link can be in order while every file is gone, so where files are listed, only files count.
+    const isEnough = this.#listsFiles ? ok - okLinks - okFolders + others.files > 0 : ok + others.entries > 0;
+    if (isEnough) return undefined;
+    const hint = 'only links and folders were checked, and they have no content';
+    return problem('NO_FILES', 'no file was verified', this.firstSkipped?.hints ?? (ok > 0 ? [hint] : []));
+  }
+
+  verdict(): Verdict {
+    const summary = this.#summary;
+    const counts = { differences: this.#failures.length, malformed: this.#policy.strict ? summary.malformed : 0 };
+    return { ...endingOf(this.#problems, counts), summary, failures: this.#failures };
+  }
+
+  #countFinding(finding: Finding): boolean {
+    const { kind, type, manifest } = finding;
+    if (manifest !== undefined) this.#open--;
+    if (kind === 'missing' && this.#policy.ignoreMissing) {
+      if (type) return false;
+      this.#summary.skipped++;
+      this.firstSkipped ??= finding;
+      return false;
+    }
+    this.#summary[kind]++;
+    this.#summary.bytes += finding.size ?? 0;
+    if (kind === 'ok' && type) this.#increase(type === 'link' ? 'okLinks' : 'okFolders');
+    if (kind !== 'ok' && this.#failures.length < MOST_FAILURES_KEPT) this.#failures.push(finding);
+    return true;
+  }
+
+  #increase(field: 'leftOut' | 'okLinks' | 'okFolders'): void {
+    this.#summary[field] = (this.#summary[field] ?? 0) + 1;
+  }
+}
