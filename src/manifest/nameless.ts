@@ -1,7 +1,7 @@
 import { type Algorithm, fitsStated } from '../model/algorithm.js';
 import type { EntryLine, Line } from '../model/entry.js';
 import type { Name } from '../model/name.js';
-import { unusable } from './limits.js';
+import { NAMELESS_LIMIT, unusable } from './limits.js';
 import { passedOver, recordOf, unknownTag } from './merged.js';
 
 /** A line that names no file for certain. It has one of `entry`, `unknown` and `fault`. */
@@ -39,9 +39,19 @@ export class Nameless {
   /** Some line is `name HEX` beyond doubt, so `sha256 HEX` is one too. */
   namesComeFirst = false;
   readonly doubts: Doubt[] = [];
+  /** How many of the held lines have no word that could be a file's name, apart from an algorithm's label. */
+  #nameless = 0;
+
+  hold(doubt: Doubt): void {
+    this.doubts.push(doubt);
+    const mayBeNamed = doubt.literal.some(({ name }) => !/^[\w/-]{1,32}$/.test(name));
+    if (mayBeNamed || ++this.#nameless <= NAMELESS_LIMIT) return;
+    throw unusable(`it starts with more than ${NAMELESS_LIMIT.toLocaleString('en')} digests that name no file`);
+  }
 
   /** Once any line has a name, the held ones are names too, or else lines that were cut short. */
   *amongNamed(): Generator<Line> {
+    this.#nameless = 0;
     for (const doubt of this.doubts.splice(0)) {
       if (this.namesComeFirst && doubt.literal.length > 0) yield* doubt.literal;
       else yield malformed(doubt);

@@ -66,9 +66,9 @@ export class Parser {
     return { format: style === 'gnu*' ? 'gnu' : style, binary: style === 'gnu*', zero };
   }
 
-  /** The comment lines above the first entry, without their ends and without `#mtree`. */
-  get leadingComments(): string[] {
-    return this.#reading.comments.filter((text) => this.#reading.style !== 'mtree' || !/^#mtree\b/.test(text));
+  /** The comment lines above the first entry, without their ends and without `#mtree`. Nothing if they are too many to keep. */
+  get leadingComments(): string[] | undefined {
+    return this.#reading.comments?.filter((text) => this.#reading.style !== 'mtree' || !/^#mtree\b/.test(text));
   }
 
   *push(chunk: Uint8Array): Generator<Line[]> {

@@ -3,8 +3,10 @@ import type { EntryLine, Line } from '../model/entry.js';
 import type { Name } from '../model/name.js';
 import { excerpt } from '../model/text.js';
 import { decodeDigest, digestFault } from './digest-text.js';
+import { COMMENTS_LIMIT } from './limits.js';
 import { entriesOf, MergedFiles, recordOf, unknownTag } from './merged.js';
 import { type Doubt, Nameless } from './nameless.js';
+import { speaksOfAFile, Unanswered } from './unanswered.js';
 
 /** The ways in which `create` writes a line, and `other` for all the rest. */
 export type Style = 'gnu' | 'gnu*' | 'bsd' | 'sfv' | 'json' | 'mtree' | 'other';
@@ -61,8 +63,8 @@ export class Reading {
   readonly stated: Algorithm | undefined;
   /** Lines that the caller has not collected yet. */
   readonly lines: Line[] = [];
-  /** The comments above the first entry. */
-  readonly comments: string[] = [];
+  /** The comments above the first entry. It is absent once they have passed their limit. */
+  comments: string[] | undefined = [];
   readonly nameless = new Nameless();
   readonly merged = new MergedFiles();
   line = 0;
@@ -73,12 +75,14 @@ export class Reading {
   block: Block | undefined;
   /** The columns of a hashdeep list, once its header has been read. */
   columns: string[] | undefined;
-  /** If the merged lines are all about one file, they also serve as a digest alone does. */
+  /** The name that the merged lines stand under may be no file's. If it is the only one, they also serve as a digest alone does. */
   mayStandAlone = false;
   #forms: Forms;
   readonly #implied: Name | undefined;
   #unmixed: (HeldLine & { entry: EntryLine | undefined })[] = [];
   #named = false;
+  #commentCharacters = 0;
+  readonly #unanswered = new Unanswered();
 
   /** `implied` is the name that a digest alone stands for, where the manifest's own name gives one. */
   constructor(forms: Forms, stated: Algorithm | undefined, implied?: Name) {
@@ -88,6 +92,10 @@ export class Reading {
   }
 
   read(text: string): void {
+    this.#unanswered.watch(this.line, text, () => this.#offer(text));
+  }
+
+  #offer(text: string): void {
     while (this.block) {
       if (this.block.takes(text)) return;
       this.#closeBlock();
@@ -134,6 +142,7 @@ export class Reading {
 
   /** Checks a claim. One that is not valid becomes a malformed line, and gives nothing. */
   entry({ name, digest: text, tag, size, literal, line = this.line }: Claim): EntryLine | undefined {
+    this.#unanswered.answer(line);
     const algorithm = tag === undefined ? this.algorithmFor(text.length) : spelledAlgorithm(tag);
     const digest = algorithm && decodeDigest(text, algorithm);
     let reason: string;
@@ -163,6 +172,7 @@ export class Reading {
   /** As `claim`, where other parts of the document may say more about the same file. */
   merge(claim: Claim & { name: Name }): true {
     const { name, tag, line = this.line, literal = [] } = claim;
+    this.#unanswered.answer(line);
     if (tag !== undefined && !spelledAlgorithm(tag)) this.merged.addUnknown(name, tag, line);
     else {
       const entry = this.entry(claim);
@@ -176,19 +186,42 @@ export class Reading {
     this.#named = true;
     if (style !== this.style) this.restyle(style);
     if (this.nameless.doubts.length > 0) this.#push(this.nameless.amongNamed());
+    this.tell(line);
+    return true;
+  }
+
+  /** Takes what a line gives, where that names no file to check. */
+  tell(line: Line): void {
+    this.#unanswered.answer(line.line);
     this.lines.push(line);
+  }
+
+  /** Takes a line that is one part of an entry of several lines. The entry, or its fault, is told under another. */
+  partOfEntry(line = this.line): true {
+    this.#unanswered.answer(line);
+    return true;
+  }
+
+  /** Takes a comment. Those above the first entry are kept, so that `update` can write them again. */
+  comment(text: string): true {
+    if (this.style !== undefined) return true;
+    this.#commentCharacters += text.length + 1;
+    if (this.#commentCharacters > COMMENTS_LIMIT) this.comments = undefined;
+    this.comments?.push(text);
     return true;
   }
 
   /** Takes a line that names no file for certain. */
   doubt(doubt: Omit<Doubt, 'line'> & { line?: number }): true {
-    this.nameless.doubts.push({ line: this.line, ...doubt });
+    this.#unanswered.answer(doubt.line ?? this.line);
+    this.nameless.hold({ line: this.line, ...doubt });
     if (this.#named) this.#push(this.nameless.amongNamed());
     return this.field();
   }
 
   /** Takes a line of a form so loose that it counts only in a list with no other: `commit:HEX` may be a remark. */
   unlessMixed(text: string, entry: EntryLine | undefined): true {
+    this.#unanswered.answer(this.line);
     this.#unmixed.push({ text, line: this.line, entry });
     return this.field();
   }
@@ -206,12 +239,13 @@ export class Reading {
   }
 
   malformed(reason: string, damaged: boolean, line = this.line): true {
-    this.lines.push({ kind: 'malformed', line, reason, damaged });
+    this.tell({ kind: 'malformed', line, reason, damaged });
     return true;
   }
 
   /** A line that no form understands. */
-  unknown(text: string, damaged: boolean, line = this.line): true {
+  unknown(text: string, looksDamaged: boolean, line = this.line): true {
+    const damaged = looksDamaged || speaksOfAFile(text);
     return this.malformed(damaged ? `it fits no known form: ${excerpt(text)}` : 'not a checksum line', damaged, line);
   }
 
@@ -231,14 +265,20 @@ export class Reading {
       else if (entry) this.add(entry);
     }
     this.#push(this.nameless.alone(this.#implied, this.stated));
+    this.#push(this.#unanswered.drain());
   }
 
   #endMerged(): void {
-    const alone = this.mayStandAlone && this.merged.size === 1 && !this.#named && this.nameless.doubts.length === 0;
+    const isOnly = this.merged.size === 1 && !this.#named && this.nameless.doubts.length === 0;
+    const name = this.#implied ?? '-';
     for (const line of this.merged.drain()) {
       if (line.kind !== 'record') this.lines.push(line);
-      else if (!alone) this.add(line);
-      else this.add({ ...line, literal: entriesOf({ ...line, name: this.#implied ?? '-', unnamed: true }) });
+      else if (isOnly && this.mayStandAlone)
+        this.add({ ...line, literal: entriesOf({ ...line, name, unnamed: true }) });
+      // A sidecar may name its own file by the path that it was built under.
+      else if (isOnly && line.name !== name && line.name.split(/[\\/]/).at(-1) === name) {
+        this.add({ ...line, literal: entriesOf({ ...line, name }) });
+      } else this.add(line);
     }
   }
 

@@ -78,3 +78,42 @@ examples(
   ],
   PREPARE,
 );
+
+const lines = (...texts) => `printf '%s\\n' ${texts.map((text) => `"${text}"`).join(' ')} >m`;
+
+examples('mtree as other programs write it', [
+  [
+    'a comment that ends in a backslash',
+    `${lines('./a type=file sha256=$A # x \\\\', './b type=file sha256=$A')}; sumgate verify m`,
+    { code: 1, stdout: 'a: OK\nb: FAILED\n' },
+  ],
+  ...[
+    'xattr.user.build-id=MQ== type=file sha256=$A',
+    'optional X=1 sha256=$A mode=u=rw,go=r',
+    'tags=a tags=b sha256=$A',
+  ].map((keywords) => [
+    `any keywords in any order: ${keywords}`,
+    `${lines('#mtree', `a ${keywords}`)}; sumgate verify --strict m && echo >a && sumgate verify m`,
+    { code: 1, stdout: 'a: OK\na: FAILED\n', stderr: 'are not checked' },
+  ]),
+  [
+    'a link with no target has its type checked',
+    'mkdir d; cp a d; ln -s a d/l; mtree -c -k sha256 -p d >m; sumgate verify --exact --root d m && rm d/l && cp a d/l && sumgate verify --root d m',
+    { needs: ['mtree'], code: 1, stdout: /l: OK\n.*l: FAILED\n/s },
+  ],
+  [
+    "a folder's bad line still enters it",
+    `mkdir d; echo >d/a; ${lines('. type=dir', 'd type=dir bad', 'a sha256=$A', '..', 'b sha256=$B')}; sumgate verify m`,
+    { code: 1, stdout: 'd/a: FAILED\nb: OK\n' },
+  ],
+  ...['d type=dri', 'd type dir', 'd type=dir type=file', 'd\\\\q type=dir', '.,'].map((line) => [
+    `after ${line}, no file is looked for in the wrong folder`,
+    `${lines('. type=dir', 'b sha256=$B', line, 'a sha256=$A', './b sha256=$B')}; sumgate verify m`,
+    { stdout: 'b: OK\nb: OK\n', stderr: "which folder 'a' lies in" },
+  ]),
+  [
+    "a file's bad line loses nothing else",
+    `${lines('. type=dir', 'b sha256=$B bad', 'p type=fifo', 'a sha256=$A')}; sumgate verify m`,
+    { stdout: 'a: OK\n', stderr: '2 malformed lines' },
+  ],
+]);

@@ -101,9 +101,9 @@ reads('labels', [
     'a.sha256',
   ],
   [
-    'a lone stanza also serves as a digest alone',
+    'a lone stanza is not about the file that its sidecar is named after',
     `File: a\nSize: 1,234 bytes\nSHA256: ${A}\n`,
-    ['a: sha256 1234 or (b)'],
+    ['a: sha256 1234'],
     'b.sha256',
   ],
   ['beside a named line it does not', `${B}  b\n[a]\nSHA256: ${A}\n`, ['b: sha256', 'a: sha256']],
@@ -113,9 +113,9 @@ reads('labels', [
     ['damaged 4', 'a: sha256'],
   ],
   ['two stanzas do not', `[a]\nSHA256: ${A}\n[b]\nSHA256: ${B}\n`, ['a: sha256', 'b: sha256']],
-  ['a rounded size is not checked', `[a]\nSize: 1.2 MB\nSHA256: ${A}\n`, ['a: sha256 or (-)']],
+  ['a rounded size is not checked', `[a]\nSize: 1.2 MB\nSHA256: ${A}\n`, ['a: sha256']],
   ['an unknown word in a stanza', `[a]\nFuture: ${B}\nSHA256: ${A}\n`, ['warning or Future', 'a: sha256']],
-  ['a damaged digest in a stanza', `[a]\nMD5: ${MD5}\nSHA256: ${A}!\n`, ['damaged 3', 'a: md5 or (-)']],
+  ['a damaged digest in a stanza', `[a]\nMD5: ${MD5}\nSHA256: ${A}!\n`, ['damaged 3', 'a: md5']],
   [
     'a heading over name-first lines is prose',
     `[linux]\na: ${A}\nb.zip: ${B}\n`,
@@ -123,7 +123,7 @@ reads('labels', [
   ],
   ['a file may be called File', `File: ${A}\nsha256: ${B}\n`, ['File: sha256', 'sha256: sha256']],
   ['a stanza ends at a gap', `File: a\nMD5: ${MD5}\n\nName: b\nSHA256: ${B}\n`, ['damaged 5', 'a: md5']],
-  ['a stanza with no digest', `File: a\nMD5: ${MD5}\n\nFile: b\nSize: 5\n`, ['damaged 4', 'prose 5', 'a: md5 or (-)']],
+  ['a stanza with no digest', `File: a\nMD5: ${MD5}\n\nFile: b\nSize: 5\n`, ['damaged 4', 'prose 5', 'a: md5']],
 ]);
 
 test.each([
@@ -209,12 +209,12 @@ reads('Windows', [
     'SHA256 hash de a b:',
     'SHA256의 a b 해시:',
     'Hachage SHA256 de a b\u00a0:',
-  ].map((heading) => [heading, `${heading}\n${A}\n${CLOSING}\n`, ['a b: sha256 or (-)']]),
+  ].map((heading) => [heading, `${heading}\n${A}\n${CLOSING}\n`, ['a b: sha256']]),
   ['an unknown language names no file', `Xx SHA256 yy a.zip:\n${A}\n${CLOSING}\n`, ['(-): sha256 or a.zip']],
   [
     'a failure is no closing line',
     `SHA256 hash de a:\n${A}\nCertUtil: -hashfile x: 0x80070002\n`,
-    ['prose 3', 'a: sha256 or (-)'],
+    ['prose 3', 'a: sha256'],
   ],
   ['nor do two words like names', `Xx SHA256 yy a.b c.zip:\n${A}\n${CLOSING}\n`, ['(-): sha256']],
   ['a heading of prose', `The SHA256 of it:\n${A}\n`, ['prose 1', '(-): sha256']],

@@ -117,8 +117,8 @@ test('/set holds until /unset, and a file may have no digest', () => {
 
 test.each([
   './a type=fifo',
-  './a type=link',
-  './a mode=u=rw',
+  './a type=link link=',
+  './a mode=rw',
   './a size=6x',
   `./a sha256=${A.slice(1)}`,
   `./a sha256=${A.slice(1)}g`,

@@ -39,7 +39,7 @@ export const certutil: Form = (text, reading) => {
       if (digest !== undefined) return isClosing(next);
       spaced = !isHex(next.trim());
       digest = digitsOn(next);
-      return digest !== undefined;
+      return digest !== undefined && reading.partOfEntry();
     },
     end: () => {
       // Before Windows 10 the digits were spaced, and the line read `hash of file name:`.
@@ -82,14 +82,18 @@ export const translatedCertutil: Form = (text, reading) => {
       }
       digest = digitsOn(next);
       if (digest !== undefined) held.push({ text: next, line: reading.line });
-      return digest !== undefined;
+      return digest !== undefined && reading.partOfEntry();
     },
     end: () => {
       if (digest === undefined && name !== undefined) reading.malformed('no digest follows this line', true, line);
       else if (digest === undefined || (name === undefined && !closed))
         reading.replay(held, translatedCertutil, fields);
       else if (name === undefined) claimUnknown(heading, tag, digest, line, reading);
-      else reading.mayStandAlone = reading.merge({ name, digest, tag, line });
+      else {
+        // certutil writes `?` or a legacy code page for what is not ASCII, and such a name leads to no file.
+        reading.mayStandAlone = name.includes('?') || !name.isWellFormed();
+        reading.merge({ name, digest, tag, line });
+      }
     },
   };
   return true;

@@ -16,6 +16,5 @@ export const comment: Form = (text, reading) => {
   const hides = lineEnd >= 0 && /[\da-f]{8}/i.test(text.slice(lineEnd));
   if (hides) return reading.malformed('a comment runs into the next line, since line ends are mixed', true);
   if (/^[T$]/.test(text)) return reading.field();
-  if (reading.style === undefined && /[#;]/.test(text)) reading.comments.push(text);
-  return true;
+  return /[#;]/.test(text) ? reading.comment(text) : true;
 };

@@ -40,7 +40,7 @@ export const gentooSection: Form = (text, reading) => {
     // A damaged line must not end the section, or the lines after it would be taken for another algorithm's.
     const lines = /^# ?\S+ HASH/.test(next) ? undefined : reading.readAlone(next);
     if (!lines?.every(({ kind }) => kind === 'malformed')) return false;
-    reading.lines.push(...lines);
+    for (const line of lines) reading.tell(line);
     return true;
   };
   reading.block = { takes, end: () => {} };

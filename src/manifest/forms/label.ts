@@ -15,6 +15,8 @@ const UNSUPPORTED =
 const LABELLED =
   /^[ \t]{0,16}(?:[-*] )?([A-Za-z][\w/-]{1,23}(?: (?:checksum|sum|hash|digest))?)([ \t]{0,16}[:=][ \t]{0,32}|[ \t]{1,32})([\w+/]{8,256}={0,2})$/i;
 const HEADING = /^[ \t]{0,16}(?:File(?: ?name)?[ \t]{0,16}:[ \t]+(\S.*)|\[(.+)\])$/i;
+/** What stands in brackets as the title of a section, and not as a file's name. */
+const TITLE = /^(?:file )?(?:(?:check)?sums?|hash(?:es)?|digests?)$/i;
 const FIELD = /^[ \t]{0,16}[A-Za-z][\w -]{0,40}:(?:[ \t]|$)/;
 const SIZE = /^[ \t]*(?:File ?)?Size[ \t]*:[ \t]*(?:(\d{1,15})$|(?:[^(]{1,20}\()?(\d[\d,]{0,18}) ?(?:bytes?|B)\b)/i;
 
@@ -65,7 +67,9 @@ function readStanza(name: Name, heading: HeldLine, body: readonly HeldLine[], re
   const sizes = body.flatMap(({ text }) => SIZE.exec(trimBlanks(text))?.slice(1).filter(Boolean) ?? []);
   const size = sizes[0] === undefined ? undefined : Number(sizes[0].replaceAll(',', ''));
   const digests = new Map<Algorithm, string>();
-  reading.mayStandAlone ||= body.every(({ text }) => reading.literal(text).every((entry) => labelOf(entry.name)));
+  const isTitle = heading.text.includes(`[${name}]`) && (TITLE.test(name) || labelOf(name) !== undefined);
+  reading.mayStandAlone ||=
+    isTitle && body.every(({ text }) => reading.literal(text).every((entry) => labelOf(entry.name)));
   for (const { text, line } of body) {
     const { word, algorithm, digest = '' } = split(text) ?? {};
     const literal = reading.literal(text, line);
@@ -75,9 +79,10 @@ function readStanza(name: Name, heading: HeldLine, body: readonly HeldLine[], re
         throw unusable(`the stanza on line ${heading.line} is about more than one file`);
       }
       digests.set(algorithm, hex);
+      if (decodeDigest(digest, algorithm)) reading.partOfEntry(heading.line);
       reading.merge({ name, digest, tag: algorithm, size, line, literal });
     } else if (word && (labelOf(word) || literal.length > 0)) {
-      reading.lines.push({ ...passedOver(word, line), ...(literal.length > 0 && { literal }) });
+      reading.tell({ ...passedOver(word, line), ...(literal.length > 0 && { literal }) });
     } else if (labelOf(text.split(':')[0]?.trim() ?? '') || (/[\da-f]{32}/i.test(text) && !text.includes('://'))) {
       reading.unknown(text, true, line);
     }
@@ -112,8 +117,7 @@ export const stanza: Form = (text, reading) => {
     },
     end: () => {
       if (algorithms.size > 0) return readStanza(name, heading, body, reading);
-      // A file's stanza without a digest that we can check leaves the file unchecked. Any other heading is prose.
-      reading.unknown(text, field !== undefined && body.length > 0 && reading.merged.size > 0, heading.line);
+      reading.unknown(text, false, heading.line);
       reading.replay(body);
     },
   };

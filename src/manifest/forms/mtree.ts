@@ -11,10 +11,18 @@ import type { Block, Form, Reading } from '../reading.js';
 
 type Keywords = Map<string, string>;
 
-/** What a first line of mtree starts with: `/set` or a name, and then a keyword that no other list has there. */
-const START =
-  /^[ \t]*\S+[ \t]+(?:type|mode|size|time|[ug]id|[ug]name|n?link|flags|(?:md5|sha\d+|rmd160)digest)=\S|^\.\S*[ \t]+(?:\\$|(?:md5|sha\d+|rmd160)=)/;
-const KEYWORD = /^([a-z][\w.]{0,63})=(.*)$|^(optional|ignore|nochange)$/s;
+/** A keyword may have any name, since extended attributes bring their own. Three have no value. */
+const KEYWORD = /^([^=]+)=(.*)$|^(optional|ignore|nochange)$/s;
+
+/** The keywords that no other kind of list has after a name. */
+const TELLING = /^(?:type|mode|size|time|[ug]id|[ug]name|n?link|flags|cksum|xattr\.[^=]+|\w+digest)=\S/;
+
+const SYMBOLIC_MODE = /^[ugoa]*(?:[-+=][rwxXstugo]*)+(?:,[ugoa]*(?:[-+=][rwxXstugo]*)+)*$/;
+
+/** The types that mtree has and we do not check. None of them is a folder. */
+const OTHER_TYPES = ['block', 'char', 'fifo', 'socket', 'door'];
+
+const MOST_UNCHECKED_NAMED = 100;
 const CHECKED = new Set(['type', 'mode', 'size', 'link', ...MTREE_ALGORITHMS.values()]);
 const ALGORITHM_OF = new Map([...MTREE_ALGORITHMS].map(([algorithm, keyword]) => [keyword, algorithm]));
 
@@ -27,21 +35,39 @@ const TYPES = new Map<string, FileType>([
   ['link', 'link'],
 ]);
 
+function isSymbolic(mode = ''): boolean {
+  return mode.length <= 100 && SYMBOLIC_MODE.test(mode);
+}
+
 function canonical(keyword: string): string {
   const short = keyword.replace(/digest$/, '').replace('ripemd', 'rmd');
   return CHECKED.has(short) ? short : keyword;
 }
 
-/** The keywords of one line, or the word that is none. */
-function keywordsOf(words: readonly string[]): Keywords | string {
+/** The keywords of one line, and the first word that is none, or that contradicts an earlier one. */
+function keywordsOf(words: readonly string[]): { keywords: Keywords; stray: string | undefined } {
   const keywords: Keywords = new Map();
+  let stray: string | undefined;
   for (const word of words) {
     const [, written, value = '', flag] = KEYWORD.exec(word) ?? [];
     const keyword = canonical(written ?? flag ?? '');
-    if (keyword === '' || (keywords.get(keyword) ?? value) !== value) return word;
-    keywords.set(keyword, value);
+    const isContradicted = CHECKED.has(keyword) && (keywords.get(keyword) ?? value) !== value;
+    if (keyword === '' || isContradicted) stray ??= word;
+    // Of a type that is stated in two ways, neither can be believed.
+    if (keyword !== '') keywords.set(keyword, isContradicted ? '' : value);
   }
-  return keywords;
+  return { keywords, stray };
+}
+
+function hasDigest(keywords: Keywords): boolean {
+  return [...keywords.keys()].some((keyword) => ALGORITHM_OF.has(keyword));
+}
+
+/** Whether a malformed line is surely not a folder's, and not a damaged `..` either. `own` are the line's own keywords. */
+function isSurelyNoFolder(own: Keywords, all: Keywords): boolean {
+  const type = own.get('type');
+  if (type !== undefined) return type === 'file' || type === 'link' || OTHER_TYPES.includes(type);
+  return all.get('type') !== 'dir' && (hasDigest(own) || own.has('link'));
 }
 
 /** The record that the keywords state, or what is wrong with them. */
@@ -52,11 +78,12 @@ function recordOf(keywords: Keywords): FileRecord | string {
   if (!type) return `a thing of the type '${excerpt(written)}' cannot be checked`;
   const record: FileRecord = { type, digests: [] };
   if (type === 'link') {
-    const target = link === undefined ? undefined : unescapeMtree(link);
+    if (link === undefined) return record;
+    const target = unescapeMtree(link);
     return target ? { ...record, target } : 'the link has no valid target';
   }
-  if (mode !== undefined && !/^0{0,3}[0-7]{1,4}$/.test(mode)) return `the mode '${excerpt(mode)}' is not in octal`;
-  if (mode !== undefined) record.mode = Number.parseInt(mode, 8);
+  if (mode !== undefined && /^0{0,3}[0-7]{1,4}$/.test(mode)) record.mode = Number.parseInt(mode, 8);
+  else if (mode !== undefined && !isSymbolic(mode)) return `the mode '${excerpt(mode)}' is neither octal nor symbolic`;
   if (type === 'folder') return record;
   if (size !== undefined && !/^\d{1,15}$/.test(size)) return `the size '${excerpt(size)}' is no count of bytes`;
   if (size !== undefined) record.size = Number(size);
@@ -75,8 +102,10 @@ class MtreeBlock implements Block {
   readonly #reading: Reading;
   readonly #defaults: Keywords = new Map();
   readonly #unchecked = new Set<string>();
-  /** The folders that relative names have entered, by their whole names. */
-  readonly #folders: Name[] = [];
+  /** The folders that relative names have entered, by their whole names. One whose name is not valid has none. */
+  readonly #folders: (Name | undefined)[] = [];
+  /** A malformed line may have entered or left a folder, so no later relative name has a known place. */
+  #isLost = false;
   /** The start of a line that is continued. */
   #held = '';
   #line = 0;
@@ -87,14 +116,19 @@ class MtreeBlock implements Block {
 
   takes(text: string): boolean {
     if (this.#held === '') this.#line = this.#reading.line;
-    const trimmed = trimBlanks(text, ' \t\r\x1a');
-    if (this.#held === '' && /^[ \t]*(?:#|$)/.test(trimmed) && !/[\r\n]/.test(trimmed)) return true;
+    const whole = trimBlanks(text, ' \t\r\x1a');
+    const isMixed = /[\r\n]/.test(whole);
+    // The comment goes first, so a backslash at its end continues nothing.
+    const comment = isMixed ? -1 : whole.search(/(?:^|[ \t])#/);
+    const trimmed = comment < 0 ? whole : whole.slice(0, comment);
     // A backslash with no blank before it ends an escape, as in `\\` and `\M-\`.
-    const continued = /(?:^|[ \t])\\$/.test(trimmed.slice(-2));
+    const continued = comment < 0 && /(?:^|[ \t])\\$/.test(trimmed.slice(-2));
+    if (this.#held !== '') this.#reading.partOfEntry();
     this.#held += continued ? `${trimmed.slice(0, -1)} ` : trimmed;
     if (this.#held.length > LINE_LIMIT) throw unusable(`line ${this.#line} is longer than the limit of 1 MiB`);
-    if (continued) return true;
-    const fault = /[\r\n]/.test(this.#held) ? 'line ends are mixed' : this.#read(this.#held.match(/[^ \t]+/g) ?? []);
+    if (continued && !isMixed) return true;
+    this.#isLost ||= isMixed;
+    const fault = isMixed ? 'line ends are mixed' : this.#read(this.#held.match(/[^ \t]+/g) ?? []);
     if (fault) this.#reading.malformed(fault, true, this.#line);
     this.#held = '';
     return true;
@@ -108,43 +142,85 @@ class MtreeBlock implements Block {
   }
 
   /** Returns what is wrong with the line, if anything is. */
-  #read(words: string[]): string | undefined {
-    const comment = words.findIndex((word) => word.startsWith('#'));
-    const [first, ...rest] = comment < 0 ? words : words.slice(0, comment);
+  #read([first, ...rest]: string[]): string | undefined {
     if (first === undefined) return undefined;
-    if (first === '..') return this.#folders.pop() === undefined ? 'it leaves the top folder' : undefined;
     if (first === '/unset') {
       if (rest.includes('all')) this.#defaults.clear();
       for (const keyword of rest) this.#defaults.delete(canonical(keyword));
       return undefined;
     }
-    const keywords = keywordsOf(rest);
-    if (typeof keywords === 'string') return `'${excerpt(keywords)}' is not an mtree keyword, or repeats one`;
-    for (const keyword of keywords.keys()) if (!CHECKED.has(keyword)) this.#unchecked.add(keyword);
-    if (first !== '/set') return this.#readThing(first, new Map([...this.#defaults, ...keywords]));
+    const { keywords, stray } = keywordsOf(rest);
+    const fault = stray === undefined ? undefined : `'${excerpt(stray)}' is not an mtree keyword, or repeats one`;
+    if (first === '..') return this.#leaveFolder() ?? fault ?? (hasDigest(keywords) ? "'..' has a digest" : undefined);
+    if (fault === undefined) this.#noteUnchecked(keywords);
+    if (first !== '/set') return this.#readThing(first, keywords, fault);
     for (const [keyword, value] of keywords) if (CHECKED.has(keyword)) this.#defaults.set(keyword, value);
+    this.#reading.partOfEntry(this.#line);
+    return fault;
+  }
+
+  #leaveFolder(): string | undefined {
+    if (this.#folders.length === 0) return 'it leaves the top folder';
+    this.#folders.pop();
     return undefined;
   }
 
-  #readThing(word: string, keywords: Keywords): string | undefined {
-    const written = unescapeMtree(word);
-    if (written === undefined || written.startsWith('/')) return `'${excerpt(word)}' is not an mtree name`;
-    if (keywords.size === 0) return `'${excerpt(word)}' has no keyword`;
-    const isRelative = !written.includes('/');
-    const name = plainName(isRelative ? joinName(this.#folders.at(-1) ?? '', written) : written);
+  #noteUnchecked(keywords: Keywords): void {
+    if (this.#unchecked.size >= MOST_UNCHECKED_NAMED) return;
+    for (const keyword of keywords.keys()) if (!CHECKED.has(keyword)) this.#unchecked.add(keyword);
+    if (isSymbolic(keywords.get('mode'))) this.#unchecked.add('mode (where it is symbolic)');
+  }
+
+  /** The whole name that a line's first word stands for. Nothing if it is relative to a folder that is not known. */
+  #placeOf(written: Name): Name | undefined {
+    const folder = this.#folders.length === 0 || written.includes('/') ? '' : this.#folders.at(-1);
+    if (folder === undefined || (this.#isLost && !written.includes('/'))) return undefined;
+    const name = plainName(joinName(folder, written));
     if (name.length > LONGEST_NAME) throw unusable(`line ${this.#line} has a name of over ${LONGEST_NAME} characters`);
-    if (isRelative && keywords.get('type') === 'dir') this.#folders.push(name);
-    const record = recordOf(keywords);
+    return name;
+  }
+
+  /** `fault` is what is wrong with the line's keywords. Even then, a folder's line must still enter that folder. */
+  #readThing(word: string, own: Keywords, fault: string | undefined): string | undefined {
+    const keywords = new Map([...this.#defaults, ...own]);
+    const written = unescapeMtree(word);
+    const isName = written !== undefined && !written.startsWith('/');
+    const name = isName ? this.#placeOf(written) : undefined;
+    const isRelative = !(written ?? word).includes('/');
+    const isFolder = own.get('type') === 'dir' || (keywords.get('type') === 'dir' && fault === undefined);
+    if (isRelative && isFolder) this.#folders.push(name);
+    const record = fault ?? (keywords.size === 0 ? `'${excerpt(word)}' has no keyword` : recordOf(keywords));
+    if (isRelative && !isFolder && (!isName || typeof record === 'string')) {
+      this.#isLost ||= !isSurelyNoFolder(own, keywords);
+    }
+    if (!isName) return `'${excerpt(word)}' is not an mtree name`;
     if (typeof record === 'string') return record;
-    if (name === '') return record.type === 'folder' || !keywords.has('type') ? undefined : 'the root is not a folder';
-    this.#reading.add({ kind: 'record', line: this.#line, name, record }, 'mtree');
+    if (name === undefined) return `after a malformed line, it is not known which folder '${excerpt(word)}' lies in`;
+    if (name !== '') this.#reading.add({ kind: 'record', line: this.#line, name, record }, 'mtree');
+    else if (record.type !== 'folder' && (keywords.has('type') || hasDigest(keywords)))
+      return 'the root is not a folder';
     return undefined;
   }
 }
 
+/**
+ * Whether a line is the first of an mtree manifest. Under the heading `#mtree`, or after a name that starts with a dot,
+ * any keyword will do. Elsewhere it takes one that no other list has, since `name sha256=HEX` could be prose.
+ */
+function startsMtree(text: string, reading: Reading): boolean {
+  if (!/[=\\]|^\s*\/unset\s/.test(text)) return false;
+  const [first = '', ...rest] = text.match(/[^ \t]+/g) ?? [];
+  if (first === '/unset' || TELLING.test(rest[0] ?? '')) return true;
+  const comment = rest.findIndex((word) => word.startsWith('#'));
+  const words = comment < 0 ? rest : rest.slice(0, comment);
+  if (words.length === 0 || !words.every((word) => word === '\\' || KEYWORD.test(word))) return false;
+  const isAnnounced = first === '/set' || first.startsWith('.') || /^#mtree\b/.test(reading.comments?.[0] ?? '');
+  return isAnnounced || words.some((word) => TELLING.test(word));
+}
+
 /** It is told by its first line of keywords, since `#mtree` may be absent, and is a mere comment in any other list. */
 export const mtree: Form = (text, reading) => {
-  if (reading.style !== undefined || !START.test(trimBlanks(text)) || reading.literal(text).length > 0) return false;
+  if (reading.style !== undefined || !startsMtree(text, reading) || reading.literal(text).length > 0) return false;
   reading.restyle('mtree');
   reading.block = new MtreeBlock(reading);
   return reading.block.takes(text);

@@ -35,7 +35,7 @@ export const powershellList: Form = (text, reading) => {
     if (head) [field, indent] = [head[1] as string, ' '.repeat(head[0].length)];
     const value = (fields.get(field) ?? '') + next.slice(indent.length);
     fields.set(field, value);
-    return value.length < 65_536;
+    return value.length < 65_536 && reading.partOfEntry();
   };
   const end = (): void => {
     const [tag, digest, name] = ['Algorithm', 'Hash', 'Path'].map((key) => fields.get(key)?.trim());

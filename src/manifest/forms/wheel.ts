@@ -23,7 +23,7 @@ export const wheelRecord: Form = (text, reading) => {
   const end = (): void => {
     for (const { name, text: row, line } of unhashed) {
       const self = /^(?:[^/]+\.dist-info\/)?RECORD$/.test(name);
-      if (isRecord) reading.lines.push({ kind: 'unhashed', line, name, self });
+      if (isRecord) reading.tell({ kind: 'unhashed', line, name, self });
       else reading.unknown(row, false, line);
     }
   };

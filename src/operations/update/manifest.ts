@@ -38,6 +38,7 @@ export function targetOf(path: Path, { form, files, algorithms, isDescribed }: I
   const convert = 'sumgate merge writes its entries in a form that can be updated';
   if (form?.signed) throw refusal('it has an embedded signature, which an update would break', convert);
   if (!form?.style) throw refusal('it is in a form that sumgate does not write, or in several', convert);
+  if (!form.leadingComments) throw refusal('the comments at its top take more than 1 MiB', convert);
   for (const [name, { otherAlgorithm, line }] of files) {
     if (otherAlgorithm) throw refusal(`its name states one algorithm, but it also has ${otherAlgorithm}`, 'rename it');
     if (name === '') throw refusal(`line ${line} names no file`, 'remove that line');
