@@ -172,7 +172,7 @@ describe('describing', () => {
       { name: 'c', mode: 0 },
     ];
     const found = await contentsOf(zip(members.map((member) => ({ ...member, content: ALPHA }))), { describe: true });
-    expect(found).toStrictEqual({ a: { ...file, mode: 0o755 }, b: file, c: file });
+    expect(found).toStrictEqual({ a: { ...file, mode: 0o755 }, b: file, c: { ...file, mode: 0 } });
   });
 
   test('two modes are none', async () => {

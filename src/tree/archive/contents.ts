@@ -119,6 +119,7 @@ export class Contents {
   /** Members that an unpacker may put elsewhere than we do. */
   readonly #movable: { name: Name; aliases: Name[] | undefined; isFolder: boolean }[] = [];
   readonly #droppedLinks = new Set<Name>();
+  #hasDecomposedTarget = false;
   #count = 0;
   #bytesOfNames = 0;
   /** Members mostly come folder by folder. */
@@ -138,6 +139,7 @@ export class Contents {
     if (!isFolder && /(?:^|\/)\.?$/.test(stored)) {
       throw ambiguous(stored === '' ? 'a member has no name' : `${excerpt(stored)} is both a file and a folder`);
     }
+    if ('target' in member) this.#hasDecomposedTarget ||= member.target !== member.target.normalize();
     const isOutside = leavesRoot(stored);
     if (isOutside || aliases?.length) this.#movable.push({ name: stored, aliases, isFolder });
     if (isOutside) {
@@ -157,12 +159,25 @@ export class Contents {
 
   /** The checks that need all of the members. */
   async finish(pace: Pace): Promise<void> {
+    // bsdtar composes a link's target too, so the link could lead to the other of two spellings.
+    for (const name of this.#hasDecomposedTarget ? this.storedNames : []) {
+      if (name !== name.normalize()) this.#movable.push({ name, aliases: [name.normalize()], isFolder: false });
+    }
+    /** Where members land under their other names, with the first member that lands there. */
+    const landed = new Map<Name, { name: Name; isFolder: boolean }>();
     for (const { name, aliases = [], isFolder } of this.#movable) {
       const others = leavesRoot(name) ? [name, ...aliases] : aliases;
       for (const place of others.flatMap((other) => landingPlaces(other, this.#strip))) {
         const found = place === '' ? undefined : this.#lookUpPlainly(place);
         if (found === undefined || (found !== 'blocked' && found.kind === 'folder' && isFolder)) continue;
         throw ambiguous(`some would write ${excerpt(name)} over ${excerpt(place)}`);
+      }
+      for (const place of leavesRoot(name) ? [] : aliases.map((alias) => stripped(alias, this.#strip))) {
+        const rival = landed.get(place) ?? { name, isFolder };
+        landed.set(place, rival);
+        const isOneMember = stripped(rival.name, this.#strip) === stripped(name, this.#strip);
+        if (place === '' || isOneMember || (isFolder && rival.isFolder)) continue;
+        throw ambiguous(`some would write ${excerpt(name)} over ${excerpt(rival.name)}`);
       }
       if (pace.due) await pace.rest();
     }

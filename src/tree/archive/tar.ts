@@ -197,6 +197,12 @@ async function readEnd(input: Input): Promise<void> {
   if (input.position === start || input.position % BLOCK !== 0) throw cutShort();
 }
 
+/** bsdtar composes the accents of a name that a pax header gives. */
+function aliasesOf(name: Name, { types }: Extensions): Name[] | undefined {
+  const composed = types.includes('x') ? name.normalize() : name;
+  return composed === name ? undefined : [composed];
+}
+
 /** The members in their stored order. It ends only after it has read all of the input. */
 export async function* tarMembers(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Member> {
   const input = new Input(chunks);
@@ -221,20 +227,21 @@ export async function* tarMembers(chunks: AsyncGenerator<Buffer>): AsyncGenerato
       const name = extensions['GNU.sparse.name'] ?? plain;
       const size = sizeOf(header, name, extensions);
       const mode = numberAt(header, 100, 8) % 0o10000;
+      const aliases = aliasesOf(name, extensions);
       const empty = emptyMember(header, type, name, mode, extensions);
       if (empty) {
         // Some unpackers skip that much content, and others read it as further members.
         if (size > 0 || extensions.sparse) throw ambiguous(`${excerpt(name)} is not a file, but has content`);
-        yield empty;
+        yield aliases ? { ...empty, aliases } : empty;
       } else if ((type === '0' || type === '\0' || type === '7') && !extensions.sparse) {
-        yield { kind: 'file', name, mode, size, content: () => input.takeNow(size) ?? input.pieces(size) };
+        yield { kind: 'file', name, mode, aliases, size, content: () => input.takeNow(size) ?? input.pieces(size) };
       } else {
         // The map of an old sparse file may go on in further blocks, which its size does not count.
         for (let more = type === 'S' && header[482]; more; ) more = (await input.take(BLOCK))[504];
         await input.skip(size);
         const unknown = `it has the tar type ${excerpt(type)}, which sumgate does not read`;
         const reason = type === 'S' || extensions.sparse ? SPARSE : unknown;
-        yield { kind: 'unreadable', name, mode, reason, aliases: name === plain ? [] : [plain] };
+        yield { kind: 'unreadable', name, mode, reason, aliases: name === plain ? aliases : [plain] };
       }
       if (!input.takeNow(paddingAfter(size))) await input.skip(paddingAfter(size));
       extensions = { types: '' };

@@ -53,6 +53,7 @@ export interface Entry extends Header {
   /** The upper half of its attributes, where Unix keeps the type and the permissions. */
   unixMode: number;
   dosAttributes: number;
+  hasExtraField: boolean;
 }
 
 /** A value too large for a number is past the end of any file, so its rounding does no harm. */
@@ -199,6 +200,7 @@ export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ en
       offset: fixed.readUInt32LE(42),
       host: fixed.readUInt8(5),
       unixMode: fixed.readUInt16LE(40),
+      hasExtraField: extra.length > 0,
       dosAttributes: fixed.readUInt8(38),
     };
     readExtraFields(extra, entry, name, entry.unixMode);

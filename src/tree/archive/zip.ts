@@ -16,7 +16,7 @@ import { type Hashing, SecondThread } from './zip-thread.js';
 
 const DESCRIPTOR_SIGNATURE = 0x08074b50;
 
-const [DOS, UNIX] = [0, 3];
+const [DOS, UNIX, HPFS, NTFS] = [0, 3, 6, 11];
 const [DOS_LABEL, DOS_FOLDER] = [0x08, 0x10];
 
 /** Flags. */
@@ -33,6 +33,17 @@ const FILE_TYPES = [0, 0o100000, 0o010000];
 /** The upper half of code page 437, in which Python reads a name that is not marked as UTF-8. */
 const CP437 =
   'ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\xa0';
+
+/** What unzip makes of each byte from 0x80 up in a name from DOS, as measured. Many become one, such as `+` or `-`. */
+const CP850_AS_LATIN1 = Buffer.from(
+  [
+    'c7fce9e2e4e0e5e7eaebe8efeeecc4c5c9e6c6f4f6f2fbf9ffd6dcf8a3d8d783',
+    'e1edf3faf1d1aababfaeacbdbca1abbba6a6a6a6a6c1c2c0a9a6a62b2ba2a52b',
+    '2b2d2d2b2d2be3c32b2b2d2da62d2ba4f0d0cacbc869cdcecf2b2ba65fa6ccaf',
+    'd3dfd4d2f5d5b5fededadbd9fdddafb4adb13dbeb6a7f7b8b0a8b7b9b3b2a6a0',
+  ].join(''),
+  'hex',
+);
 
 function differs({ name }: Entry, what: string): SumgateError {
   return ambiguous(`the local and central headers of ${excerpt(name)} disagree on its ${what}`);
@@ -101,12 +112,24 @@ async function refuseEarlyDescriptor(file: ArchiveFile, entry: Entry, start: num
   }
 }
 
-/** unzip drops control characters and a version number as in `a;1`, and Python reads code page 437. */
-function aliasesOf({ name, flags }: Entry): Name[] | undefined {
+/** Whether unzip takes a name for code page 850. It heeds the mark for UTF-8 only where there is an extra field. */
+function isConvertedByUnzip({ host, flags, hasExtraField }: Entry): boolean {
+  return [DOS, HPFS, NTFS].includes(host) && !(flags & UTF8 && hasExtraField);
+}
+
+/**
+ * The other names that unpackers give a member. unzip drops control characters and a version number as in `a;1`, and
+ * converts a name from DOS. Python reads code page 437. bsdtar composes the accents of a name that is marked as UTF-8.
+ */
+function aliasesOf(entry: Entry): Name[] | undefined {
+  const { name, flags } = entry;
   if (!/[^ -:<-~]/.test(name)) return undefined;
-  const legacy = (): Name =>
-    Array.from(nameBytes(name), (byte) => CP437[byte - 128] ?? String.fromCharCode(byte)).join('');
-  const aliases = [name.replace(/[\x01-\x1f\x7f\udcff]|;\d*$/gu, ''), flags & UTF8 ? name : legacy()];
+  const bytes = nameBytes(name);
+  const asCp437 = (): Name => Array.from(bytes, (byte) => CP437[byte - 128] ?? String.fromCharCode(byte)).join('');
+  const asLatin1 = (): Name => nameFromBytes(Buffer.from(bytes.map((byte) => CP850_AS_LATIN1[byte - 128] ?? byte)));
+  const cleaned = (text: Name): Name => text.replace(/[\x01-\x1f\x7f\udcff]|;\d*$/gu, '');
+  const aliases = [cleaned(name), flags & UTF8 ? name.normalize() : asCp437()];
+  if (isConvertedByUnzip(entry)) aliases.push(cleaned(asLatin1()));
   return aliases.filter((alias) => alias !== name);
 }
 
@@ -135,7 +158,7 @@ function whyUnreadable({ flags, method }: Entry): string | undefined {
 
 function memberOf(file: ArchiveFile, entry: Entry, start: number, digests: string[] | undefined): Member {
   const { name, size } = entry;
-  const mode = entry.host === UNIX && entry.unixMode !== 0 ? entry.unixMode & 0o7777 : undefined;
+  const mode = entry.host === UNIX ? entry.unixMode & 0o7777 : undefined;
   const aliases = aliasesOf(entry);
   const type = typeOf(entry);
   const reason = type === 'other' ? 'it is stored as neither a file, a folder nor a link' : whyUnreadable(entry);
