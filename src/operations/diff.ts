@@ -7,7 +7,7 @@ import { asProblem, type Ending, type Note, note, type Problem, problem } from '
 import { folderOf, type Name } from '../model/name.js';
 import { asUnpacked, type FileRecord, type Modes, requireModes } from '../model/record.js';
 import { HEAD_BYTES, looksLikeArchive } from '../tree/archive/sniff.js';
-import type { Listed, Tree } from '../tree/tree.js';
+import { isUnread, type Listed, type Tree } from '../tree/tree.js';
 import { type Change, changesBetween } from './core/changes.js';
 import { idleModes } from './core/check.js';
 import { type Context, inContext } from './core/context.js';
@@ -17,7 +17,7 @@ import { type Inventory, inventoryOf } from './core/inventory.js';
 import { checkLibraryOptions } from './core/library-options.js';
 import { unreadable } from './core/lines.js';
 import { existsIn, type Loaded, manifestOf } from './core/load.js';
-import { OwnFiles, withSignatures } from './core/own-files.js';
+import { OwnFiles, signaturesBeside } from './core/own-files.js';
 import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from './core/run.js';
 import { listingOf, scan } from './core/scan.js';
 import { endingOf, recorder } from './core/verdict.js';
@@ -69,25 +69,35 @@ async function* inventoryOfTree(
 ): Operation<Note | Problem, Inventory> {
   const listed = manifest?.inventory;
   const describe = Boolean(listed?.isDescribed);
-  const own = new OwnFiles(context).add(manifest ? withSignatures(manifest.input) : []);
+  const own = new OwnFiles(context);
+  if (manifest) own.add([manifest.input]).addSignatures(signaturesBeside(manifest.input));
   if (manifest?.input.kind === 'file') own.addOutputs([manifest.input.path], undefined, false);
   const isOwn = async (found: Listed): Promise<boolean> =>
     listed?.selfNames?.includes(found.name) || own.hasOrLinksTo(tree, found) || own.hasCopy(tree, found);
+  const files = new Map<Name, FileRecord>();
+  /** Another tree can show a link that leads to no content too, so it is compared as a link. */
+  const isRecordedAsLink = async ({ name, location }: Listed): Promise<boolean> => {
+    const found = await context.readOne(tree, { location, algorithms: [], describe: true });
+    if (isUnread(found) || found.type !== 'link') return false;
+    files.set(name, found);
+    return true;
+  };
   async function* listing(): AsyncGenerator<Listed[]> {
     for await (const batch of listingOf(tree, filter, context, describe)) {
       const kept: Listed[] = [];
       for (const found of batch) {
+        if (!manifest && found.kind === 'no-content' && (await isRecordedAsLink(found))) continue;
         const mayBeOwn = listed && !listed.files.has(found.name) && found.kind !== 'failed' && found.kind !== 'folder';
         if (!mayBeOwn || !(await isOwn(found))) kept.push(found);
       }
       yield kept;
     }
   }
-  const files = new Map<Name, FileRecord>();
   for await (const batch of scan(tree, listing(), { algorithms, describe }, context)) {
     for (const item of batch) {
       if (item.kind !== 'scanned') continue;
       const expected = tree.kind === 'archive' ? listed?.files.get(item.name) : undefined;
+      if (!manifest) item.record.type = 'file';
       files.set(item.name, expected ? asUnpacked(item.record, expected) : item.record);
     }
     yield batch.filter((item) => item.kind !== 'scanned');

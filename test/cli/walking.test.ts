@@ -22,7 +22,7 @@ examples('a folder that cannot be entered is never taken for a loop', [
 ]);
 
 const GATE = 'sumgate verify --exact --quiet';
-const unlisted = (name) => ({ code: 1, stdout: `${name}: FAILED not in manifest\n` });
+const unlisted = (...names) => ({ code: 1, stdout: names.map((name) => `${name}: FAILED not in manifest\n`).join('') });
 
 examples(
   "the run's own files",
@@ -34,8 +34,8 @@ examples(
     ],
     ['and a .sign signature', 'touch d/S.sign; sumgate create d -o d/S; cat d/S', { stdout: `${A}  a\n` }],
     ['diff leaves them out too', 'touch d/S.sign; ln -s S d/l; sumgate diff d/S d', { stdout: '' }],
-    ['a link under a signature name hides nothing', `cp b d; ln -s b d/S.sig; ${GATE} d/S`, unlisted('b')],
-    ['nor from diff', 'cp b d; ln -s b d/S.sig; sumgate diff d/S d', { code: 1, stdout: 'added: b\n' }],
+    ['a link under a signature name hides nothing', `cp b d; ln -s b d/S.sig; ${GATE} d/S`, unlisted('S.sig', 'b')],
+    ['nor from diff', 'cp b d; ln -s b d/S.sig; sumgate diff d/S d', { code: 1, stdout: 'added: S.sig\nadded: b\n' }],
     ['a copy of the manifest and its signature', `echo x >d/S.asc; cp -a d e; ${GATE} --root e d/S`, { stdout: '' }],
     ['a changed copy', `cp -a d e; echo >>e/S; ${GATE} --root e d/S`, unlisted('S')],
     ['a changed signature', `echo x >d/S.asc; cp -a d e; echo y >e/S.asc; ${GATE} --root e d/S`, unlisted('S.asc')],

@@ -52,7 +52,7 @@ export interface Loaded {
   complete: boolean;
   signatures: Signature[];
   /** Where a signature was required: the manifest as it was verified, and the file of the signature that verified. */
-  verified?: Input[];
+  verified?: { manifest: Input; signatures: Input[] };
   /** The names under which it lists itself without a digest. */
   selfNames: Name[];
   /** How it was written. Absent unless it is a text that was read to its end. */
@@ -135,7 +135,7 @@ async function* loadSigned(manifest: Manifest, trust: Trust, expectations: Expec
   const others = opened.kind === 'subjects' ? opened.subjects.flatMap(({ signer }) => signer ?? []) : [];
   return {
     signatures: [...new Set([opened.signer, ...others])].map((signer) => ({ manifest: label, scheme, signer })),
-    verified: [{ ...input, held: bytes }, ...(signature ? [signature.input] : [])],
+    verified: { manifest: { ...input, held: bytes }, signatures: signature ? [signature.input] : [] },
   };
 }
 

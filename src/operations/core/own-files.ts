@@ -15,30 +15,69 @@ import { isUnread, type Listed, type Location, type Tree } from '../../tree/tree
 import type { Context } from './context.js';
 import { besideOf, fileInput, fileNameOf, type Input } from './input.js';
 
-/** A manifest, and every file that could be a signature of it. */
-export function withSignatures(input: Input): Input[] {
-  return [input, ...SIGNATURE_FILE_ENDINGS.flatMap((ending) => besideOf(input, ending) ?? [])];
+/** Every file that could be a signature of a manifest. */
+export function signaturesBeside(input: Input): Input[] {
+  return SIGNATURE_FILE_ENDINGS.flatMap((ending) => besideOf(input, ending) ?? []);
 }
 
-export class OwnFiles {
+/** Some folder entries, which are found again under any spelling that reaches them. */
+class Entries {
   readonly #context: Context;
   /** By folded base name, so that the disk is asked about hardly any other file. `places` is filled when first needed. */
   readonly #files = new Map<Name, { inputs: Input[]; places?: Set<Location> }>();
-  /** The file behind a descriptor, on a system that does not tell its path. */
-  #printed: BigIntStats | undefined;
 
   constructor(context: Context) {
     this.#context = context;
   }
 
-  /** These very entries. What one of them links to is another file, since a link could otherwise hide any. */
-  add(inputs: readonly Input[]): this {
+  add(inputs: readonly Input[]): void {
     for (const input of inputs) {
       const key = foldedName(fileNameOf(input) ?? '');
       const known = this.#files.get(key) ?? { inputs: [] };
       known.inputs.push(input);
       this.#files.set(key, { inputs: known.inputs });
     }
+  }
+
+  /** Those with the base name of this name. */
+  namesakes(name: Name): readonly Input[] {
+    return this.#files.get(foldedName(lastPart(name)))?.inputs ?? [];
+  }
+
+  has(tree: Tree, { name, location }: Listed): boolean {
+    const known = this.#files.size > 0 && this.#files.get(foldedName(lastPart(name)));
+    if (!known) return false;
+    known.places ??= new Set(known.inputs.flatMap((input) => this.#placeOf(input) ?? []));
+    return known.places.has(this.#context.placeOf(tree, location));
+  }
+
+  #placeOf(input: Input): Location | undefined {
+    return input.kind === 'member' ? input.label : input.path && this.#context.resolver.entry(input.path);
+  }
+}
+
+export class OwnFiles {
+  readonly #context: Context;
+  readonly #files: Entries;
+  readonly #signatures: Entries;
+  /** The file behind a descriptor, on a system that does not tell its path. */
+  #printed: BigIntStats | undefined;
+
+  constructor(context: Context) {
+    this.#context = context;
+    this.#files = new Entries(context);
+    this.#signatures = new Entries(context);
+  }
+
+  /** These very entries. What one of them links to is another file, since a link could otherwise hide any. */
+  add(inputs: readonly Input[]): this {
+    this.#files.add(inputs);
+    return this;
+  }
+
+  /** These count only where they are regular files. A link under a signature's name could expose any file. */
+  addSignatures(inputs: readonly Input[]): this {
+    this.#signatures.add(inputs);
     return this;
   }
 
@@ -48,31 +87,43 @@ export class OwnFiles {
     const printed = stats?.isFile() ? realPath(asPath(`/proc/self/fd/${fd}`)) : undefined;
     if (stats?.isFile() && printed === undefined) this.#printed = stats;
     const inputs = [...paths, ...paths.map(finalTarget), ...(printed ? [printed] : [])].map(fileInput);
-    return this.add(signed ? inputs.flatMap(withSignatures) : inputs);
+    return this.add(inputs).addSignatures(signed ? inputs.flatMap(signaturesBeside) : []);
   }
 
-  has(tree: Tree, { name, location }: Pick<Listed, 'name' | 'location'>): boolean {
-    const known = this.#files.size > 0 && this.#files.get(foldedName(lastPart(name)));
-    if (known) {
-      known.places ??= new Set(known.inputs.flatMap((input) => this.#placeOf(input) ?? []));
-      if (known.places.has(this.#context.placeOf(tree, location))) return true;
-    }
-    const stats = this.#printed && tree.kind === 'folder' && statOf(asPath(location));
+  has(tree: Tree, found: Listed): boolean {
+    if (this.#files.has(tree, found)) return true;
+    if (found.kind === 'file' && !found.isLink && this.#signatures.has(tree, found)) return true;
+    const stats = this.#printed && tree.kind === 'folder' && statOf(asPath(found.location));
     return Boolean(stats && this.#printed && identityOf(stats) === identityOf(this.#printed));
   }
 
   /** The same, or a link to such a file. No manifest can list that link rightly, since it would list itself. */
   hasOrLinksTo(tree: Tree, found: Listed): boolean {
     if (this.has(tree, found)) return true;
-    if (!found.isLink || found.kind === 'link' || tree.kind !== 'folder') return false;
+    if (!found.isLink || found.kind === 'link' || tree.kind !== 'folder' || this.#signatures.has(tree, found))
+      return false;
     const target = finalTarget(asPath(found.location));
-    return this.has(tree, { name: baseNameOf(target), location: target });
+    const name = baseNameOf(target);
+    return this.has(tree, { kind: 'file', name, location: target });
+  }
+
+  /**
+   * A listing as a manifest can record it: without the run's own files. A link under a signature's name has no content
+   * to record, since signing would write through it.
+   */
+  recordable<T extends Listed>(tree: Tree, listing: readonly T[]): T[] {
+    const isSignatureLink = (found: T): boolean =>
+      found.kind === 'file' && found.isLink === true && this.#signatures.has(tree, found);
+    const reason = "a link under a signature's name";
+    return listing
+      .filter((found) => !this.hasOrLinksTo(tree, found))
+      .map((found) => (isSignatureLink(found) ? { ...found, kind: 'no-content', reason } : found));
   }
 
   /** Whether a file is a byte-identical copy, under the same name, of one that lies outside the tree. */
   async hasCopy(tree: Tree, { kind, name, location, isLink }: Listed): Promise<boolean> {
-    const originals = kind === 'file' && !isLink ? this.#files.get(foldedName(lastPart(name)))?.inputs : undefined;
-    for (const original of originals ?? []) {
+    if (kind !== 'file' || isLink) return false;
+    for (const original of [...this.#files.namesakes(name), ...this.#signatures.namesakes(name)]) {
       if (!this.#couldBeCopiedTo(tree, name, original)) continue;
       const expected = await this.#context.hash(original, ['sha256']);
       if (isUnread(expected)) continue;
@@ -88,9 +139,5 @@ export class OwnFiles {
     if (!nameOf(absolutePath(original.path)).endsWith(`/${name}`)) return false;
     const root = asPath(this.#context.rootPlaceOf(tree));
     return tree.kind !== 'folder' || nameBelow(root, this.#context.resolver.entry(original.path)) === undefined;
-  }
-
-  #placeOf(input: Input): Location | undefined {
-    return input.kind === 'member' ? input.label : input.path && this.#context.resolver.entry(input.path);
   }
 }

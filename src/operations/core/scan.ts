@@ -23,8 +23,8 @@ export interface ScanSettings {
   strict?: boolean;
   /** Record types, modes and targets. The listing must have been made with `describe` too. */
   describe?: boolean;
-  /** Whether to take a thing that is listed. By default, each is taken. */
-  wanted?(found: Listed): boolean;
+  /** What to take of each batch of the listing. By default, all of it is taken. */
+  choose?(batch: Listed[]): Listed[];
 }
 
 type Step = (Request & { name: Name }) | Note | Problem;
@@ -51,10 +51,10 @@ export async function* scan(
   settings: ScanSettings,
   context: Context,
 ): AsyncGenerator<(Scanned | Note | Problem)[]> {
-  const { wanted } = settings;
+  const { choose } = settings;
   async function* steps(): AsyncGenerator<Step[]> {
     for await (const batch of listing) {
-      yield (wanted ? batch.filter(wanted) : batch).map((found) => stepFor(found, settings));
+      yield (choose?.(batch) ?? batch).map((found) => stepFor(found, settings));
     }
   }
   const isRequest = (step: Step): step is Request & { name: Name } => 'location' in step;

@@ -10,11 +10,10 @@ import { lastPart, type Name } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
-import { isUnread, type Listed, type Location, type Tree } from '../../tree/tree.js';
+import { isUnread, type Listed, type Location } from '../../tree/tree.js';
 import { type Context, inContext } from '../core/context.js';
 import type { Input, Source } from '../core/input.js';
 import { checkLibraryOptions } from '../core/library-options.js';
-import type { OwnFiles } from '../core/own-files.js';
 import { asRun, type Operation, type Run } from '../core/run.js';
 import { type Scanned, scan } from '../core/scan.js';
 import { type Contents, replacementsOf, type Target, warningsOn } from '../core/targets.js';
@@ -45,21 +44,19 @@ class Selection {
   /** Files whose base names are taken, under `baseNames`. */
   readonly clashes: Problem[] = [];
   readonly #options: CreateOptions;
-  readonly #own: OwnFiles;
   /** Only where operands could overlap. */
   readonly #seen: Set<Name> | undefined;
   readonly #baseNames = new Map<Name, Location>();
 
-  constructor(options: CreateOptions, own: OwnFiles, mayRepeat: boolean) {
+  constructor(options: CreateOptions, mayRepeat: boolean) {
     this.#options = options;
-    this.#own = own;
     this.#seen = mayRepeat ? new Set() : undefined;
   }
 
-  takes(tree: Tree, found: Listed): boolean {
+  takes(found: Listed): boolean {
     const { sidecar, shard, baseNames } = this.#options;
     const { kind, location } = found;
-    if (this.#own.hasOrLinksTo(tree, found) || (sidecar && isSidecar(found.name))) return false;
+    if (sidecar && isSidecar(found.name)) return false;
     if (this.#seen?.has(found.name)) return false;
     this.#seen?.add(found.name);
     const name = baseNames ? lastPart(found.name) : found.name;
@@ -105,7 +102,7 @@ export function createManifests(
   return inContext(options, async function* (context) {
     const { targets, algorithms, describe, stream, filter, own, open } = await settingsOf(sources, options, context);
     const { strict, shard, baseNames, sidecar } = options;
-    const selection = new Selection(options, own, sources.length > 1);
+    const selection = new Selection(options, sources.length > 1);
     const pace = new Pace(context.signal);
     const draft = new Draft<HashedFile>(targets, withEntries || Boolean(sidecar), pace);
     const described: Scanned[] = [];
@@ -121,8 +118,9 @@ export function createManifests(
       if (stream && inShard('-', shard)) yield record(await streamEvents(stream, algorithms, context));
       else if (stream) selection.leftToOthers++;
       const { tree, listing } = await open();
-      const wanted = (found: Listed): boolean => selection.takes(tree, found);
-      for await (const batch of scan(tree, listing, { algorithms, strict, describe, wanted }, context)) {
+      const choose = (batch: Listed[]): Listed[] =>
+        own.recordable(tree, batch).filter((found) => selection.takes(found));
+      for await (const batch of scan(tree, listing, { algorithms, strict, describe, choose }, context)) {
         if (describe) described.push(...batch.filter((item) => item.kind === 'scanned'));
         yield record(eventsOf(batch, baseNames));
       }

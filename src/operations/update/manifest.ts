@@ -13,7 +13,7 @@ import { fileInput } from '../core/input.js';
 import type { Inventory } from '../core/inventory.js';
 import { unreadable } from '../core/lines.js';
 import { type Loaded, manifestOf } from '../core/load.js';
-import { withSignatures } from '../core/own-files.js';
+import { signaturesBeside } from '../core/own-files.js';
 import { type Contents, replacementsOf, type Target } from '../core/targets.js';
 
 /** A manifest as it was when the run began. */
@@ -70,7 +70,7 @@ export function rewrite(
 
 export function staleSignatures(path: Path): Note[] {
   return [...new Set([path, finalTarget(path)])]
-    .flatMap((manifest) => withSignatures(fileInput(manifest)).slice(1))
+    .flatMap((manifest) => signaturesBeside(fileInput(manifest)))
     .filter((signature) => signature.path && lstatOf(signature.path))
     .map(({ label }) => note(`${shown(label)} is of the old manifest, so the signature must be made again`));
 }

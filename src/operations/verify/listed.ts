@@ -17,7 +17,7 @@ import { Coverage } from '../core/coverage.js';
 import type { Expectation } from '../core/expectations.js';
 import { fileNameOf } from '../core/input.js';
 import { existsIn, loadManifest, type RootedManifest } from '../core/load.js';
-import { withSignatures } from '../core/own-files.js';
+import { signaturesBeside } from '../core/own-files.js';
 import { passOn } from '../core/run.js';
 import { hasOtherSpellings, respelled } from '../core/spellings.js';
 import { locateManifests } from './locate.js';
@@ -127,7 +127,8 @@ class Reader {
     };
     const loaded = yield* passOn(loadManifest(manifest, { trust, isMeant: existsIn(root) }, this.#context), stepsOf);
     this.#checker.addSignatures(loaded.signatures);
-    exact?.add(loaded.verified ?? withSignatures(manifest.input));
+    exact?.add([loaded.verified?.manifest ?? manifest.input]);
+    exact?.addSignatures(loaded.verified?.signatures ?? signaturesBeside(manifest.input));
     for (const plain of loaded.selfNames) names?.add({ plain });
     this.complete &&= loaded.complete && !nameless;
     const last: Step[] = coverage.problems();

@@ -24,10 +24,10 @@ export function withOperandHint(problem: Problem, input: Input): Problem {
 /** Returns the function that gives the hints for an unlisted file, if it is named like a signature of a manifest. */
 export function signatureHinter(manifests: readonly Manifest[]): (found: Listed) => string[] | undefined {
   const names = new Set<Name | undefined>(manifests.map(({ input }) => fileNameOf(input)));
-  return ({ kind, name }) => {
+  return ({ kind, name, isLink }) => {
     const signs = (ending: string): boolean =>
       name.endsWith(ending) && names.has(lastPart(name.slice(0, -ending.length)));
-    if (kind !== 'file' || !SIGNATURE_FILE_ENDINGS.some(signs)) return undefined;
+    if (kind !== 'file' || isLink || !SIGNATURE_FILE_ENDINGS.some(signs)) return undefined;
     const glob = shellWord(`/${literalGlob(name)}`);
     return [`only the signature that verified is exempt; if this is another of yours, add --exclude ${glob}`];
   };

@@ -93,6 +93,7 @@ export async function* listContents(
     const name = joinName(frame.name, child.name);
     const found = isLink && !describe ? contents.resolve(frame.folder, child.name, true) : child.thing;
     const item = listed(name, locate(name), found);
+    if (isLink) item.isLink = true;
     // What cannot be examined may be a folder, and then `include` must not hide it.
     if (!admits(name, item.kind === 'folder' || item.kind === 'failed')) continue;
     const throughLink = frame.throughLink || isLink;
