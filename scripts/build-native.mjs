@@ -11,9 +11,7 @@ const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url)
 const ADDON = inProject('dist/native/sumgate-linux-x64.node');
 export const COMPILER = process.env.CC || 'cc';
 
-const SOURCES = ['addon.c', 'pool.c', 'lanes.c', 'kernels.c', 'times.c'].map((name) =>
-  inProject(`src/hash/native/${name}`),
-);
+const SOURCES = ['addon.c', 'pool.c', 'lanes.c', 'kernels.c'].map((name) => inProject(`src/hash/native/${name}`));
 
 const FLAGS = [
   ...['-std=gnu11', '-O2', '-Wall', '-Wextra', '-Werror', '-fstack-protector-strong', '-fvisibility=hidden'],

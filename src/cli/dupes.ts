@@ -20,7 +20,7 @@ interface Flags extends CommonFlags {
 
 const OWN_FLAGS: FlagGroup = [
   'Duplicates',
-  ['--link <kind>', 'hard or symbolic: replace every copy but the first by a link'],
+  ['--link <kind>', 'hard or symbolic: replace the copies by links to the one in the earliest path'],
   ['--dry-run', 'Show what --link would do, and change nothing'],
   ['-a, --algorithm <name>', 'Default: sha256'],
   ['--json', 'Print one JSON document in place of the groups'],
@@ -52,15 +52,14 @@ async function run(paths: string[], flags: Flags, screen: Screen): Promise<numbe
     screen,
     (event) => {
       if (event.kind !== 'group') return screen.tell(event);
-      const { names, digest, linked } = event;
+      const { names, digest, linked, kept = '' } = event;
       if (json) json.add(asJson(event, algorithm));
       else {
         if (summary.groups > 0) screen.result('\n');
         const entries = names.map((name) => ({ name, algorithm, digest }));
         for (const record of manifestRecords(entries, { format })) print(record);
       }
-      for (const name of linked)
-        screen.say(`${dryRun ? 'would link' : 'linked'} ${shown(name)} -> ${shown(names[0] ?? '')}`);
+      for (const name of linked) screen.say(`${dryRun ? 'would link' : 'linked'} ${shown(name)} -> ${shown(kept)}`);
       summary.groups++;
       summary.files += names.length;
       summary.reclaimable += event.reclaimable;

@@ -1,6 +1,6 @@
 /** Replaces files so that a reader, a crash or a failure finds either the whole old content or the whole new. */
 
-import { accessSync, closeSync, constants, fchmodSync, futimesSync } from 'node:fs';
+import { accessSync, closeSync, constants, fchmodSync, fchownSync, fstatSync, futimesSync } from 'node:fs';
 import { SumgateError, usageError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { finalTarget, isStreamPath, lstatOf, statOf } from './lookup.js';
@@ -20,6 +20,8 @@ export interface Replacement {
   unnamed?: boolean;
   /** The modification time to give it, in milliseconds, in place of the time of writing. */
   modified?: number;
+  /** Refuse to replace a file whose owner cannot be kept. Otherwise the owner is kept only where that is allowed. */
+  mustKeepOwner?: boolean;
 }
 
 function refusal(path: Path, reason: string): SumgateError {
@@ -64,6 +66,20 @@ export function inheritMode(fd: number, old: Path): boolean {
   return Boolean(stats?.isFile());
 }
 
+/** Gives a new file the owner and group of the one that it is to replace, as writing into that one would keep them. */
+function inheritOwner(fd: number, old: Path, { path, mustKeepOwner }: Replacement): void {
+  const stats = WINDOWS ? undefined : lstatOf(old);
+  if (!stats?.isFile()) return;
+  const [uid, gid] = [Number(stats.uid), Number(stats.gid)];
+  const made = fstatSync(fd);
+  if (made.gid !== gid) attempt(() => fchownSync(fd, -1, gid));
+  if (made.uid !== uid) attempt(() => fchownSync(fd, uid, -1));
+  if (!mustKeepOwner || fstatSync(fd).uid === uid) return;
+  throw new SumgateError('OUTPUT', `${shown(path)} belongs to another user, and replacing it would change its owner`, {
+    hints: ['run this as its owner'],
+  });
+}
+
 async function fill(fd: number, { content, modified }: Replacement, pace: Pace): Promise<void> {
   for await (const chunk of content) {
     writeAll(fd, chunk);
@@ -75,12 +91,12 @@ async function fill(fd: number, { content, modified }: Replacement, pace: Pace):
 
 /**
  * Writes each file beside its target and, only when all are on disk, renames them into place.
- * Until then a failure leaves every old file as it was. `lastCheck` may throw to call the renames off.
+ * Until then a failure leaves every old file as it was. `guard` does the renames, and may throw to call them off.
  */
 export async function replaceFiles(
   replacements: Iterable<Replacement>,
   signal?: AbortSignal,
-  lastCheck?: () => void,
+  guard: (renameAll: () => void) => void | Promise<void> = (renameAll) => renameAll(),
 ): Promise<void> {
   const pace = new Pace(signal);
   const staged: { temporary: Path; target: Path }[] = [];
@@ -98,15 +114,21 @@ export async function replaceFiles(
       const target = unnamed ? path : finalTarget(path);
       const { path: temporary, fd } = createTemporary(parentOf(target));
       staged.push({ temporary, target });
-      inheritMode(fd, target);
-      await fill(fd, replacement, pace).finally(() => closeSync(fd));
+      try {
+        inheritMode(fd, target);
+        await fill(fd, replacement, pace);
+        if (!unnamed) inheritOwner(fd, target, replacement);
+      } finally {
+        closeSync(fd);
+      }
     }
     throwIfAborted(signal);
-    lastCheck?.();
-    for (const { temporary, target } of staged) {
-      current = target;
-      renameOver(temporary, target);
-    }
+    await guard(() => {
+      for (const { temporary, target } of staged) {
+        current = target;
+        renameOver(temporary, target);
+      }
+    });
   } catch (error) {
     throw systemError('OUTPUT', current, error);
   } finally {

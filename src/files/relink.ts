@@ -1,7 +1,8 @@
 import { closeSync, linkSync, openSync, readSync, symlinkSync, unlinkSync } from 'node:fs';
-import { Resolver } from './lookup.js';
+import { foldedName } from '../model/name.js';
+import { identityOf, lstatOf, Resolver } from './lookup.js';
 import type { Pace } from './pace.js';
-import { fsPath, type Path, parentOf, relativePath } from './path.js';
+import { baseNameOf, fsPath, type Path, parentOf, relativePath } from './path.js';
 import { readBuffer } from './read-buffer.js';
 import { attempt, systemCode } from './system-error.js';
 import { renameOver, temporaryPath } from './temporary.js';
@@ -29,10 +30,18 @@ export function replaceWithLink(original: Path, copy: Path, kind: LinkKind): voi
   orRemove(temporary, () => renameOver(temporary, copy));
 }
 
+/** Whether two names in one folder are hard links to one file, as `renameWithoutReplacing` leaves them if it is killed. */
+export function isHalfRenamed(from: Path, to: Path): boolean {
+  const [old, renamed] = [lstatOf(from), lstatOf(to)];
+  const isAnotherName = foldedName(baseNameOf(from)) !== foldedName(baseNameOf(to));
+  return Boolean(old?.isFile() && renamed && old.nlink > 1 && isAnotherName && identityOf(old) === identityOf(renamed));
+}
+
 /** Renames, but fails with EEXIST where `rename` would replace a file. Node has no call for that. */
 export function renameWithoutReplacing(from: Path, to: Path): void {
+  const wasLinked = isHalfRenamed(from, to);
   try {
-    linkSync(fsPath(from), fsPath(to));
+    if (!wasLinked) linkSync(fsPath(from), fsPath(to));
   } catch (error) {
     if (!/^(?:EPERM|ENOTSUP|EOPNOTSUPP|ENOSYS|EMLINK|EISDIR)$/.test(systemCode(error))) throw error;
     // This disk has no hard links, for which Windows gives EISDIR. So reserve the name, then rename over our own reservation.
@@ -45,7 +54,7 @@ export function renameWithoutReplacing(from: Path, to: Path): void {
   } catch (error) {
     // If the old name is gone already, the new one is all that holds the content.
     if (systemCode(error) === 'ENOENT') return;
-    attempt(() => unlinkSync(fsPath(to)));
+    if (!wasLinked) attempt(() => unlinkSync(fsPath(to)));
     throw error;
   }
 }

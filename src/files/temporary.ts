@@ -16,13 +16,18 @@ const RENAME_TRIES = 10;
 const temporaries = new Set<Path>();
 
 /** An unused name in a folder. Create it exclusively: the name is unlikely, not secret. */
-export function temporaryPath(folder: Path): Path {
-  return pathOf(folder, `.sumgate-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+export function temporaryPath(folder: Path, ending = 'tmp'): Path {
+  return pathOf(folder, `.sumgate-${process.pid}-${Math.random().toString(36).slice(2)}.${ending}`);
+}
+
+/** Whether a name is that of a temporary file or a lock, of a run that is still going on or that was killed. */
+export function isTemporaryName(name: string): boolean {
+  return name.includes('.sumgate-') && /(?:^|\/)\.sumgate-\d+-[\w.-]+\.(?:tmp|lock)$/.test(name);
 }
 
 /** Makes a hidden file that `discardTemporaries` knows of, until it is renamed or discarded. */
-export function createTemporary(folder: Path, mode = 0o666): { path: Path; fd: number } {
-  const path = temporaryPath(folder);
+export function createTemporary(folder: Path, mode = 0o666, ending = 'tmp'): { path: Path; fd: number } {
+  const path = temporaryPath(folder, ending);
   const fd = openSync(fsPath(path), 'wx', mode);
   temporaries.add(path);
   return { path, fd };

@@ -109,3 +109,11 @@ export function digitsOf(algorithm: Algorithm): number {
 export function tagOf(algorithm: Algorithm): string {
   return TABLE[algorithm as Listed]?.[0] ?? algorithm.replace('blake', 'BLAKE');
 }
+
+/** @internal The other algorithms whose digests are as long as this one's. */
+export function sameLengthAs(algorithm: Algorithm): Algorithm[] {
+  const digits = digitsOf(algorithm);
+  const alike: Algorithm[] = ALGORITHMS.filter((other) => digitsOf(other) === digits);
+  if (digits < 128) alike.push(`blake2b-${digits * 4}`);
+  return alike.filter((other) => other !== algorithm);
+}

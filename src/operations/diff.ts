@@ -164,7 +164,7 @@ async function* changesOf(
   const [old, now] = [before.inventory, after.inventory];
   evenOut(old, now);
   evenOut(now, old);
-  const changes = await changesBetween(old, now, modes, new Pace(context.signal));
+  const changes = await changesBetween(old, now, { modes, renamesEmptyFiles: true }, new Pace(context.signal));
   const differ = changes.length > 0;
   const hasModes = ({ files }: Inventory): boolean => [...files.values()].some(({ mode }) => mode !== undefined);
   yield [

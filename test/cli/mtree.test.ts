@@ -52,9 +52,9 @@ examples(
       { code: 1, stderr: 'listed as a folder' },
     ],
     [
-      'update reads an old file that took the place of a link',
-      'rm d/l; cp -p d/b d/l; up --refresh && make | cmp - M',
-      { stdout: 'changed: l\n' },
+      'update records an old file in the place of a link only if it is named',
+      'rm d/l; cp -p d/b d/l; ! up --refresh && up d/l --refresh && make | cmp - M',
+      { stdout: 'changed: l\nchanged: l\n' },
     ],
     [
       'a stream does not pass for a link',
@@ -66,7 +66,7 @@ examples(
     ['update sees a mode', 'chmod 600 d/b; up', { code: 1, stdout: 'changed: b\n' }],
     [
       'and records it without reading',
-      'echo rot >d/b; touch -d 2020-01-01 d/b; chmod 600 d/b; up --refresh >&2; grep -c "0600 size=5 sha256digest=$B" M',
+      'echo rots >d/b; touch -d 2020-01-01 d/b; chmod 600 d/b; up --refresh >&2; grep -c "0600 size=5 sha256digest=$B" M',
       { stdout: '1\n' },
     ],
     [

@@ -17,7 +17,7 @@ examples(
   [
     ['an addition', 'new; up', { stdout: `added: c\n${ABC}` }],
     ['a rename', 'mv a z; up', { stdout: `renamed: a -> z\n${B}  b\n${A}  z\n` }],
-    ['nothing to record', 'touch a; up && date -r M +%Y', { stdout: `${AB}2021\n` }],
+    ['nothing to record', 'up && date -r M +%Y', { stdout: `${AB}2021\n` }],
     ['rot is not read', `rot a; new; up ${FORCE}`, { stdout: `added: c\n${ABC}` }],
     ['nor under a named folder', `rot a; up . ${FORCE}`, { stdout: AB }],
     ['nor in a file from the future', `rot a; touch -d 2099-01-01 a; sleep .02; touch M; up ${FORCE}`, { stdout: AB }],

@@ -16,7 +16,7 @@ const env = {
   // Node itself frees little at exit.
   ASAN_OPTIONS: 'detect_leaks=0',
 };
-const vitest = ['node_modules/vitest/vitest.mjs', 'run', 'test/hash/executors', 'test/hash/system', 'file-times'];
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', 'test/hash/executors', 'test/hash/system'];
 
 try {
   build(['-g', '-fsanitize=address,undefined', '-fno-sanitize-recover=all']);

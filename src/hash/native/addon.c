@@ -144,9 +144,6 @@ static napi_value fips(napi_env env, napi_callback_info call) {
   return EVP_default_properties_is_fips_enabled ? number(env, EVP_default_properties_is_fips_enabled(NULL)) : NULL;
 }
 
-// In times.c.
-napi_value times_of(napi_env env, napi_callback_info call);
-
 static bool usable;
 
 // Only glibc has `gnu_get_libc_version`, so under another C library the addon does not load.
@@ -169,8 +166,7 @@ NAPI_MODULE_INIT() {
   const napi_property_descriptor properties[] = {
       {.utf8name = "start", .method = start},     {.utf8name = "submit", .method = submit},
       {.utf8name = "collect", .method = collect}, {.utf8name = "stop", .method = stop},
-      {.utf8name = "fips", .method = fips},       {.utf8name = "timesOf", .method = times_of},
-      {.utf8name = "kernels", .value = list},
+      {.utf8name = "fips", .method = fips},       {.utf8name = "kernels", .value = list},
   };
   napi_define_properties(env, exports, sizeof properties / sizeof *properties, properties);
   return exports;

@@ -28,11 +28,6 @@ export interface Addon {
   collect(run: Handle, numbers: Uint32Array, digests: Buffer): number;
   /** Abandons the run. Call it again until it answers that every thread has ended. */
   stop(run: Handle): number;
-  /**
-   * Follows each path, which a NUL ends, and gives two doubles for it: the times of modification and of change, in
-   * milliseconds. They are NaN for whatever is no regular file. It gives nothing if memory is short.
-   */
-  timesOf(paths: Buffer): Promise<ArrayBuffer | undefined> | undefined;
 }
 
 export interface Native {

@@ -4,7 +4,7 @@ import type { Pace } from '../../files/pace.js';
 import { sortByName } from '../../files/sort.js';
 import { SumgateError } from '../../model/error.js';
 import { addTo } from '../../model/list.js';
-import type { Name } from '../../model/name.js';
+import { lastPart, type Name } from '../../model/name.js';
 import { compare, type Difference, type FileRecord, type Modes } from '../../model/record.js';
 import { shown } from '../../model/text.js';
 import type { Inventory } from './inventory.js';
@@ -13,6 +13,13 @@ export type Change =
   | { kind: 'added' | 'removed' | 'changed'; name: Name }
   /** The file that was `name` is now `to`, with the same content. */
   | { kind: 'renamed'; name: Name; to: Name };
+
+/** @internal */
+export interface ChangeRules {
+  modes: Modes;
+  /** Whether any empty file can be another one renamed. If not, their base names must agree, since all are alike. */
+  renamesEmptyFiles: boolean;
+}
 
 interface Named {
   name: Name;
@@ -40,17 +47,20 @@ async function namesOnlyIn(side: Inventory, other: Inventory, pace: Pace): Promi
 }
 
 /** A removed file and an added one with the same content are a rename. Equal files are paired in name order. */
-async function movements(before: Inventory, after: Inventory, modes: Modes, pace: Pace): Promise<Change[]> {
+async function movements(before: Inventory, after: Inventory, rules: ChangeRules, pace: Pace): Promise<Change[]> {
+  const { modes, renamesEmptyFiles } = rules;
+  const withBaseName = (key: string, name: Name): string => `${key}/${lastPart(name)}`;
   const added = await namesOnlyIn(after, before, pace);
   const byDigest = new Map<string, Named[]>();
   for (const file of added.toReversed()) {
-    for (const key of keysOf(file.record)) addTo(byDigest, key, file);
+    const needsItsName = file.record.size === 0 && !renamesEmptyFiles;
+    for (const key of keysOf(file.record)) addTo(byDigest, needsItsName ? withBaseName(key, file.name) : key, file);
     if (pace.due) await pace.rest();
   }
   const taken = new Set<Name>();
   const changes: Change[] = [];
   for (const { name, record } of await namesOnlyIn(before, after, pace)) {
-    const stacks = keysOf(record).map((key) => byDigest.get(key));
+    const stacks = keysOf(record).map((key) => byDigest.get(key) ?? byDigest.get(withBaseName(key, name)));
     const stack = stacks.find(Boolean) ?? [];
     while (stack.length > 0 && taken.has(stack.at(-1)?.name as Name)) stack.pop();
     const twin = stack.at(-1);
@@ -63,7 +73,12 @@ async function movements(before: Inventory, after: Inventory, modes: Modes, pace
 }
 
 /** @internal The changes in the order of their first names. Throws an error with the code MANIFEST if they cannot be told. */
-export async function changesBetween(before: Inventory, after: Inventory, modes: Modes, pace: Pace): Promise<Change[]> {
+export async function changesBetween(
+  before: Inventory,
+  after: Inventory,
+  rules: ChangeRules,
+  pace: Pace,
+): Promise<Change[]> {
   const [old, now] = [[...before.algorithms], [...after.algorithms]];
   if (old.length > 0 && now.length > 0 && !old.some((algorithm) => now.includes(algorithm))) {
     const message = `the manifests share no algorithm: one has ${old.join(', ')}, the other ${now.join(', ')}`;
@@ -71,10 +86,10 @@ export async function changesBetween(before: Inventory, after: Inventory, modes:
       hints: ['compare one of them with the folder that the other describes'],
     });
   }
-  const changes = await movements(before, after, modes, pace);
+  const changes = await movements(before, after, rules, pace);
   for (const [name, record] of before.files) {
     const other = after.files.get(name);
-    const result = other && resultOf(record, other, modes);
+    const result = other && resultOf(record, other, rules.modes);
     if (result === 'unknown') {
       throw new SumgateError('MANIFEST', `${shown(name)}: the manifests share no algorithm for this file`);
     }

@@ -8,7 +8,7 @@ import { attempt } from '../../files/system-error.js';
 import { loadHasher } from '../../hash/backends.js';
 import { hashStream } from '../../hash/stream.js';
 import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../manifest/names.js';
-import { ALGORITHMS, type Algorithm, digitsOf } from '../../model/algorithm.js';
+import { type Algorithm, sameLengthAs } from '../../model/algorithm.js';
 import type { Comparison, Finding } from '../../model/finding.js';
 import { lastPart, type Name, plainName } from '../../model/name.js';
 import { compare, type Digest } from '../../model/record.js';
@@ -51,9 +51,7 @@ async function withOtherLineEnds(bytes: Buffer, { algorithm, expected }: Compari
 }
 
 async function underOtherAlgorithm(bytes: Buffer, { algorithm, expected }: Comparison): Promise<string | undefined> {
-  const others: Algorithm[] = ALGORITHMS.filter((other) => digitsOf(other) === expected.length);
-  if (expected.length < 128) others.push(`blake2b-${expected.length * 4}`);
-  for (const other of others.filter((candidate) => candidate !== algorithm)) {
+  for (const other of sameLengthAs(algorithm)) {
     if ((await digestOf(bytes, other)) === expected) return `it matches under ${other}: try -a ${other}`;
   }
   return undefined;

@@ -29,11 +29,16 @@ function commonFolder(paths: readonly Path[], resolver: Resolver): Path {
   return common === parentOf(common) && common !== workingFolder() ? common : relativePath(workingFolder(), common);
 }
 
-/** A path outside the root is refused if `confined`, and is otherwise named as it was typed. */
+/** The advice for paths outside the root, given the nearest root that would hold them all. */
+export type RootAdvice = (wider: Path) => string;
+
+export const USE_WIDER_ROOT: RootAdvice = (wider) => `add --root ${shellWord(wider)}, here and when you verify`;
+
+/** A path outside the root is refused if there is `advice` for that, and is otherwise named as it was typed. */
 export async function placesOf(
   paths: readonly Path[],
   root: Path,
-  confined: boolean,
+  advice: RootAdvice | undefined,
   resolver: Resolver,
 ): Promise<Place[]> {
   const nameUnderRoot = namesUnder(root, resolver);
@@ -43,10 +48,10 @@ export async function placesOf(
     const typed = name ?? nameOf(location);
     // What does not exist is reported as that, by the walk.
     if (name !== undefined || !statOf(location)) return { name: typed, location };
-    if (confined) {
+    if (advice) {
       throw usageError(
         `${shown(location)} lies outside the root, ${shown(root)}, which the manifest's names start from`,
-        `add --root ${shellWord(commonFolder(paths.filter(statOf), resolver))}, here and when you verify`,
+        advice(commonFolder(paths.filter(statOf), resolver)),
       );
     }
     // As typed, it would be read as a name under the root.

@@ -9,6 +9,7 @@ import { sortByName } from '../../files/sort.js';
 import { attempt, systemText } from '../../files/system-error.js';
 import { type Place, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
+import { folderOf, leavesRoot, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Context } from './context.js';
 import type { Filter } from './filter.js';
@@ -49,6 +50,8 @@ export class Survey {
   /** What was skipped, or could not be examined. */
   readonly diagnostics: (Note | Problem)[] = [];
   readonly #files: Surveyed[] = [];
+  /** The place of each operand among the others, by its name. */
+  readonly #operands = new Map<Name, number>();
   readonly #filter: Filter;
   readonly #context: Context;
 
@@ -60,11 +63,12 @@ export class Survey {
   /** Yields the files as they are found. */
   async *walk(paths: readonly Path[]): AsyncGenerator<Surveyed[]> {
     const { resolver, signal } = this.#context;
-    const places = (await placesOf(paths, WORKING_FOLDER, false, resolver)).filter(({ location }) => {
+    const places = (await placesOf(paths, WORKING_FOLDER, undefined, resolver)).filter(({ location }) => {
       const isLink = lstatOf(location)?.isSymbolicLink();
       if (isLink) this.diagnostics.push(note(`${shown(location)}: skipped: it is a link`));
       return !isLink;
     });
+    for (const [at, { name }] of places.entries()) if (!this.#operands.has(name)) this.#operands.set(name, at);
     const seen = new Set<Path>();
     const isFirst = (path: Path): boolean => places.length < 2 || seen.size < seen.add(resolver.entry(path)).size;
     for await (const batch of walk(places, { ...this.#filter, skipLinks: true, signal })) {
@@ -76,6 +80,15 @@ export class Survey {
       yield this.#files.slice(before);
     }
     this.diagnostics.push(...this.#filter.warnings());
+  }
+
+  /** The place of the earliest operand that holds a file. */
+  operandOf({ name }: Surveyed): number {
+    let earliest = (leavesRoot(name) ? undefined : this.#operands.get('')) ?? Number.POSITIVE_INFINITY;
+    for (let start = name; start !== ''; start = folderOf(start)) {
+      earliest = Math.min(earliest, this.#operands.get(start) ?? earliest);
+    }
+    return earliest;
   }
 
   /** Once the walk has ended. */

@@ -35,7 +35,7 @@ export interface OutputOptions extends FormatOptions {
   output?: string | readonly string[];
   /** The default is what each output's name states, else sha256. */
   algorithm?: string | readonly string[];
-  /** Replace an output even if it is no manifest, and is an operand or binary data. */
+  /** Replace an output even if it is no manifest, and is an operand, ends as the operands do, or is binary data. */
   force?: boolean;
 }
 
@@ -87,8 +87,8 @@ export function savedPaths(targets: readonly Target[]): Path[] {
   return targets.flatMap(({ path }) => (path === undefined || isStreamPath(path) ? [] : path));
 }
 
-/** Most of its first lines must be checksum lines: a payload may hold a few by chance. */
-async function readsAsManifest(path: Path): Promise<boolean> {
+/** @internal Most of its first lines must be checksum lines: a payload may hold a few by chance. */
+export async function readsAsManifest(path: Path): Promise<boolean> {
   const parser = new Parser(baseNameOf(path), statedAlgorithm(baseNameOf(path)));
   const counts = { entries: 0, malformed: 0 };
   const count = (batches: Iterable<Line[]>): void => {
@@ -112,22 +112,38 @@ async function readsAsManifest(path: Path): Promise<boolean> {
   }
 }
 
-/** @internal Refuses to replace a file that is no manifest, if it is binary data or one of the `operands`. */
-export async function refusePayload(output: Path, operands: readonly Path[]): Promise<void> {
+function endingOf(path: Path): string | undefined {
+  return /(?<=.)\.[^.]+$/.exec(baseNameOf(path))?.[0].toLowerCase();
+}
+
+/**
+ * @internal Refuses to replace a file that is no manifest, if it is binary data, is one of the `inputs`, or has the
+ * ending of one of the `operands`. A shell turns `-o *.sh` into an output and operands of that kind.
+ */
+export async function refusePayload(
+  output: Path,
+  inputs: readonly Path[],
+  operands: readonly Path[] = [],
+): Promise<void> {
   const old = statOf(output);
   if (!old?.isFile() || old.size === 0n) return;
   const start = readStart(output, Math.min(SAMPLE_BYTES, Number(old.size)));
   const isBinary = start.includes(0) || looksBinary(start);
-  if ((!isBinary && operands.length === 0) || (await readsAsManifest(output))) return;
+  if ((!isBinary && inputs.length === 0) || (await readsAsManifest(output))) return;
   // Through two mounts, or in another letter case, one file can have two inode numbers.
   const isOutput = (path: Path): boolean => {
     const stats = statOf(path);
     if (stats?.size !== old.size || stats.mtimeNs !== old.mtimeNs) return false;
     return stats.ino === old.ino || readStart(path, start.length).equals(start);
   };
-  if (!isBinary && !operands.some(isOutput)) return;
+  const ending = endingOf(output);
+  let what: string;
+  if (isBinary) what = 'is binary data';
+  else if (inputs.some(isOutput)) what = 'is an input of this run';
+  else if (ending && operands.some((path) => endingOf(path) === ending)) what = 'ends as the files to list do';
+  else return;
   throw usageError(
-    `${shown(output)} is ${isBinary ? 'binary data' : 'an input of this run'}, and a manifest would replace it`,
+    `${shown(output)} ${what}, and a manifest would replace it`,
     'give -o the name of the manifest to write; --force replaces this file all the same',
   );
 }

@@ -1,10 +1,11 @@
 import { replaceFiles } from '../../files/atomic.js';
 import { Pace } from '../../files/pace.js';
 import { sortByName } from '../../files/sort.js';
+import { isTemporaryName } from '../../files/temporary.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { usageError } from '../../model/error.js';
-import { asProblem, type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
+import { asProblem, type Ending, fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { lastPart, type Name } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
@@ -43,6 +44,8 @@ class Selection {
   leftToOthers = 0;
   /** Files whose base names are taken, under `baseNames`. */
   readonly clashes: Problem[] = [];
+  /** Warnings about temporary files that are being listed. */
+  readonly leftovers: Note[] = [];
   readonly #options: CreateOptions;
   /** Only where operands could overlap. */
   readonly #seen: Set<Name> | undefined;
@@ -63,6 +66,11 @@ class Selection {
     const namesake = baseNames && kind === 'file' ? this.#baseNames.get(name) : undefined;
     if (namesake !== undefined) this.clashes.push(fileProblem(location, `${shown(namesake)} has the same base name`));
     else if (baseNames && kind === 'file') this.#baseNames.set(name, location);
+    if (isTemporaryName(found.name)) {
+      this.leftovers.push(
+        note(`${shown(location)} is a temporary file of sumgate; delete it, and write the manifest again`),
+      );
+    }
     // What could not be examined may be a folder, with files of any shard in it.
     if (kind === 'failed' || inShard(name, shard)) return true;
     if (kind !== 'no-content') this.leftToOthers++;
@@ -100,7 +108,11 @@ export function createManifests(
   withEntries = false,
 ): Operation<CreateEvent, Ending & Contents & { targets: Target[]; fileCount: number }> {
   return inContext(options, async function* (context) {
-    const { targets, algorithms, describe, stream, filter, own, open } = await settingsOf(sources, options, context);
+    const { targets, algorithms, describe, stream, filter, own, started, open } = await settingsOf(
+      sources,
+      options,
+      context,
+    );
     const { strict, shard, baseNames, sidecar } = options;
     const selection = new Selection(options, sources.length > 1);
     const pace = new Pace(context.signal);
@@ -124,6 +136,7 @@ export function createManifests(
         if (describe) described.push(...batch.filter((item) => item.kind === 'scanned'));
         yield record(eventsOf(batch, baseNames));
       }
+      yield selection.leftovers;
       yield record(selection.clashes);
       if (problems.length === 0) yield filter.warnings();
       const found = draft.size + described.length + selection.leftToOthers;
@@ -136,7 +149,10 @@ export function createManifests(
         const files = sidecar
           ? await sidecarsOf(contents.entries, options, context.signal)
           : replacementsOf(targets, contents);
-        await replaceFiles(files, context.signal);
+        await replaceFiles(
+          files.map((file) => ({ ...file, modified: started })),
+          context.signal,
+        );
         return { ...endingOf(problems), ...contents, targets, fileCount: draft.size / algorithms.length };
       }
     } catch (error) {

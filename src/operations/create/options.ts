@@ -1,6 +1,8 @@
 /** What `create` takes, and the settings that it makes of them at the door. */
 
+import { diskTime } from '../../files/clock.js';
 import type { WalkOptions } from '../../files/globs.js';
+import { finalTarget, statOf } from '../../files/lookup.js';
 import { asPath, type Path, parentOf, WORKING_FOLDER } from '../../files/path.js';
 import { walk } from '../../files/walk.js';
 import type { Algorithm } from '../../model/algorithm.js';
@@ -13,7 +15,7 @@ import { type Filter, filterOf } from '../core/filter.js';
 import { type Input, inputOf, type Source } from '../core/input.js';
 import { type ArchiveOptions, insideOf } from '../core/inside.js';
 import { OwnFiles } from '../core/own-files.js';
-import { checkRoot, placesOf } from '../core/places.js';
+import { checkRoot, placesOf, USE_WIDER_ROOT } from '../core/places.js';
 import type { OperationOptions } from '../core/run.js';
 import { listingOf } from '../core/scan.js';
 import { type OutputOptions, refusePayload, savedPaths, type Target, targetsOf } from '../core/targets.js';
@@ -43,6 +45,8 @@ export interface Settings {
   stream: Input | undefined;
   filter: Filter;
   own: OwnFiles;
+  /** The outputs are dated from the start of the run, so that `update` reads a file that was edited during it. */
+  started: number | undefined;
   /** Opens the tree and starts its listing. A fault of an archive is thrown with the code FILE. */
   open(): Promise<{ tree: Tree; listing: AsyncIterable<Listed[]> }>;
 }
@@ -93,12 +97,14 @@ export async function settingsOf(
   const targets = targetsOf(options);
   const outputs = savedPaths(targets);
   const read = [...paths, ...listOf(options.alsoRead), ...listOf(options.excludeFrom)].map(asPath);
-  for (const output of options.force ? [] : outputs) await refusePayload(output, read);
+  for (const output of options.force ? [] : outputs) await refusePayload(output, read, paths);
   const algorithms = [...new Set(targets.flatMap((target) => target.algorithms))];
   const describe = options.format === 'mtree';
   const filter = await filterOf(options, context);
   const own = new OwnFiles(context).addOutputs(outputs, options.printedTo, true);
-  const common = { targets, algorithms, describe, stream, filter, own };
+  const written = options.sidecar ? paths[0] : outputs[0] && finalTarget(outputs[0]);
+  const started = written ? diskTime(statOf(written)?.isDirectory() ? written : parentOf(written)) : undefined;
+  const common = { targets, algorithms, describe, stream, filter, own, started };
   if (openInside) {
     const open: Settings['open'] = async () => {
       const tree = await openInside(algorithms);
@@ -108,7 +114,7 @@ export async function settingsOf(
   }
   const root = rootFor(outputs, options, context);
   const confined = describe || (outputs.length > 0 && !options.baseNames);
-  const places = await placesOf(paths, root, confined, context.resolver);
+  const places = await placesOf(paths, root, confined ? USE_WIDER_ROOT : undefined, context.resolver);
   const tree = context.folder(root);
   filter.startAt(tree);
   return {

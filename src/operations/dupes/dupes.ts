@@ -29,7 +29,9 @@ export interface Group {
   /** In name order. */
   names: Name[];
   reclaimable: number;
-  /** The copies that were replaced by a link to the first, or that would be. */
+  /** The copy that the links lead to: the first in the earliest operand. It is absent unless links were asked for. */
+  kept?: Name;
+  /** The copies that were replaced by a link, or that would be. */
   linked: Name[];
 }
 
@@ -53,8 +55,9 @@ function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Ge
 }
 
 /** Notes in the group what has been linked, and returns why the rest has not. */
-async function linkGroup(group: Group, twins: Surveyed[], linking: Linking): Promise<Problem[]> {
-  const original = twins[0] as Surveyed;
+async function linkGroup(group: Group, twins: Surveyed[], survey: Survey, linking: Linking): Promise<Problem[]> {
+  const original = twins.reduce((best, twin) => (survey.operandOf(twin) < survey.operandOf(best) ? twin : best));
+  group.kept = original.name;
   const problems: Problem[] = [];
   for (const copy of twins) {
     if (copy.state.id === original.state.id) continue;
@@ -81,7 +84,7 @@ export async function* dupes(paths: readonly string[], options: DupesOptions): O
   const changedFolders = new Set<Path>();
   for (const [group, twins] of groupsOf(files, hashed.digests)) {
     // What has been linked is told at once, in case the run is interrupted.
-    if (linking) yield record([group, ...(await linkGroup(group, twins, linking))]);
+    if (linking) yield record([group, ...(await linkGroup(group, twins, survey, linking))]);
     else groups.push(group);
     if (group.linked.length > 0) for (const { location } of twins) changedFolders.add(parentOf(location));
   }

@@ -2,7 +2,7 @@ import { accessSync, constants, lstatSync } from 'node:fs';
 import type { WalkOptions } from '../../files/globs.js';
 import { inPieces } from '../../files/pace.js';
 import { asPath, baseNameOf, fsPath, type Path, parentOf, siblingOf } from '../../files/path.js';
-import { renameWithoutReplacing } from '../../files/relink.js';
+import { isHalfRenamed, renameWithoutReplacing } from '../../files/relink.js';
 import { codeText, systemText } from '../../files/system-error.js';
 import { syncFolders } from '../../files/temporary.js';
 import { type Algorithm, DEFAULT_ALGORITHM, digitsOf, usualAlgorithm } from '../../model/algorithm.js';
@@ -10,6 +10,7 @@ import {
   type Ending,
   fileProblem,
   type Note,
+  note,
   type Problem,
   type Verdict,
   type VerifyEvent,
@@ -60,7 +61,8 @@ function renamer(dryRun: boolean): (from: Path, to: Path) => string | undefined 
   return (from, to) => {
     try {
       if (!dryRun) return void renameWithoutReplacing(from, to);
-      const state = foreseen.get(to) ?? (lstatSync(fsPath(to), { throwIfNoEntry: false }) ? 'taken' : 'free');
+      const isTaken = lstatSync(fsPath(to), { throwIfNoEntry: false }) && !isHalfRenamed(from, to);
+      const state = foreseen.get(to) ?? (isTaken ? 'taken' : 'free');
       if (state === 'taken') return codeText('EEXIST');
       accessSync(fsPath(parentOf(from)), constants.W_OK);
       foreseen.set(from, 'free').set(to, 'taken');
@@ -90,7 +92,10 @@ export async function* stamp(paths: readonly string[], options: StampOptions): O
       : 'it has changed since it was hashed';
     if (reason !== undefined) return [fileProblem(location, `not renamed to ${shown(stamped)}: ${reason}`)];
     changedFolders.add(parentOf(location));
-    return [{ kind: 'renamed', name, to: stampedName(name, digest) }];
+    const renamed: Renamed = { kind: 'renamed', name, to: stampedName(name, digest) };
+    if (splitStamp(name, (digits) => digits === digest.length).stamp === undefined) return [renamed];
+    const doubt = 'its earlier stamp no longer matches, and is replaced; if nobody edited the file, it is damaged';
+    return [note(`${shown(name)}: ${doubt}`), renamed];
   };
   const requests = files.map((file) => ({ ...file, algorithms }));
   for await (const batch of context.folder().read(inPieces(requests, context.signal), context.options)) {

@@ -1,10 +1,11 @@
 /** The manifest that `update` works on: whether it can be written again without loss, and the writing. */
 
-import { readFileSync, type Stats, statSync } from 'node:fs';
+import { readFileSync, type Stats, statSync, utimesSync } from 'node:fs';
 import { replaceFiles } from '../../files/atomic.js';
-import { finalTarget, lstatOf } from '../../files/lookup.js';
-import { fsPath, type Path } from '../../files/path.js';
-import { attempt } from '../../files/system-error.js';
+import { whileLocked } from '../../files/lock.js';
+import { finalTarget, lstatOf, statOf } from '../../files/lookup.js';
+import { baseNameOf, fsPath, type Path, parentOf, siblingOf } from '../../files/path.js';
+import { attempt, systemText } from '../../files/system-error.js';
 import { DEFAULT_ALGORITHM } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
 import { type Note, note } from '../../model/finding.js';
@@ -36,6 +37,13 @@ export function targetOf(path: Path, { form, files, algorithms, isDescribed }: I
   const refusal = (reason: string, hint: string): SumgateError =>
     new SumgateError('MANIFEST', `${shown(path)}: ${reason}`, { hints: [hint] });
   const convert = 'sumgate merge writes its entries in a form that can be updated';
+  // A bag's tag manifests hold this file's digest, its bag-info.txt counts the payload, and its names are encoded.
+  if (/^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && statOf(siblingOf(path, 'bagit.txt'))) {
+    throw refusal(
+      'it belongs to a BagIt bag, whose other files would no longer agree with it',
+      'update the bag with a BagIt tool',
+    );
+  }
   if (form?.signed) throw refusal('it has an embedded signature, which an update would break', convert);
   if (!form?.style) throw refusal('it is in a form that sumgate does not write, or in several', convert);
   if (!form.leadingComments) throw refusal('the comments at its top take more than 1 MiB', convert);
@@ -50,22 +58,49 @@ export function targetOf(path: Path, { form, files, algorithms, isDescribed }: I
   };
 }
 
+function isUnchanged({ path, stats, bytes }: Original): boolean {
+  const now = attempt(() => readOriginal(path));
+  return now?.stats.mtimeMs === stats.mtimeMs && now.bytes.equals(bytes);
+}
+
 /** `started` becomes the manifest's time, so that the next run reads a file that was modified during this one. */
 export function rewrite(
-  { path, stats, bytes }: Original,
+  original: Original,
   target: Target,
   contents: Contents,
   started: number,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const replacements = replacementsOf([target], contents).map((file) => ({ ...file, modified: started }));
-  return replaceFiles(replacements, signal, () => {
-    const now = attempt(() => readOriginal(path));
-    if (now?.stats.mtimeMs === stats.mtimeMs && now.bytes.equals(bytes)) return;
-    throw new SumgateError('OUTPUT', `${shown(path)} changed during the run, so it was not replaced`, {
-      hints: ['run the update again'],
+  const { path } = original;
+  const replacements = replacementsOf([target], contents).map((file) => ({
+    ...file,
+    modified: started,
+    mustKeepOwner: true,
+  }));
+  return replaceFiles(replacements, signal, (rename) =>
+    whileLocked(parentOf(finalTarget(path)), () => {
+      if (isUnchanged(original)) return rename();
+      const hints = ['run the update again'];
+      throw new SumgateError('OUTPUT', `${shown(path)} changed during the run, so it was not replaced`, { hints });
+    }),
+  );
+}
+
+/**
+ * Dates an unchanged manifest from the start of this run. A file that was only touched is then older than the manifest
+ * again. Otherwise it would look edited for ever, and `--refresh` would record whatever corruption came to it later.
+ */
+export async function moveTimeOn(original: Original, started: number): Promise<Note[]> {
+  const { path } = original;
+  try {
+    await whileLocked(parentOf(finalTarget(path)), () => {
+      if (isUnchanged(original)) utimesSync(fsPath(path), new Date(), new Date(started));
     });
-  });
+    return [];
+  } catch (error) {
+    const advice = 'the files that were touched still look edited, so run verify before --refresh';
+    return [note(`the time of ${shown(path)} could not be moved on (${systemText(error)}); ${advice}`)];
+  }
 }
 
 export function staleSignatures(path: Path): Note[] {

@@ -1,12 +1,11 @@
 /** Holds a folder against a manifest without opening a file: what must be read, and which entries are lost. */
 
 import { lstatSync, type Stats, statSync } from 'node:fs';
-import { lstatOf, namesUnder } from '../../files/lookup.js';
+import { lstatOf, namesUnder, type Resolver, statOf } from '../../files/lookup.js';
 import { Pace } from '../../files/pace.js';
 import { fsPath, mayLeaveRoot, type Path, pathOf } from '../../files/path.js';
 import { attempt, systemCode, systemText } from '../../files/system-error.js';
 import { type Found, type Place, walk } from '../../files/walk.js';
-import { type Times, timesOf, timesOfAll } from '../../hash/file-times.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { folderOf, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
@@ -16,6 +15,8 @@ import type { Filter } from '../core/filter.js';
 import type { Inventory } from '../core/inventory.js';
 import type { OwnFiles } from '../core/own-files.js';
 import { respelled } from '../core/spellings.js';
+import { whyNotAdded } from './additions.js';
+import type { History, Times } from './times.js';
 
 export interface Scope {
   root: Path;
@@ -24,12 +25,18 @@ export interface Scope {
   places: Place[];
   filter: Filter;
   own: OwnFiles;
-  isModified(times: Times): boolean;
+  /** The manifest itself. */
+  manifest: Path;
+  history: History;
 }
 
 export interface Plan {
   /** What is new, modified or named, by name. */
   toRead: Map<Name, Found>;
+  /** The listed names among those that were not named, and whose times show no edit. Other content there is damage. */
+  unedited: Set<Name>;
+  /** Some listed file has times that are newer than the manifest's. */
+  hasNewerTimes: boolean;
   /** An mtree manifest's other files. Their modes are looked at, and their content is not. */
   toDescribe: Found[];
   /** The listed names whose files are known to be absent. */
@@ -43,32 +50,65 @@ function isAbsence(error: unknown): boolean {
   return /^(?:ENOENT|ENOTDIR)$/.test(systemCode(error));
 }
 
+/** Links are followed. Nothing if the path leads to no regular file, or cannot be examined. */
+function fileStatsOf(path: Path): Stats | undefined {
+  const stats = attempt(() => statSync(fsPath(path)));
+  return stats?.isFile() ? stats : undefined;
+}
+
 class Planner {
-  readonly plan: Plan = { toRead: new Map(), toDescribe: [], lost: [], respellings: new Map(), diagnostics: [] };
+  readonly plan: Plan = {
+    toRead: new Map(),
+    unedited: new Set(),
+    hasNewerTimes: false,
+    toDescribe: [],
+    lost: [],
+    respellings: new Map(),
+    diagnostics: [],
+  };
   readonly #listed: Inventory;
   readonly #scope: Scope;
+  readonly #resolver: Resolver;
   readonly #named: Set<Name>;
   readonly #nameUnderRoot: (path: Path) => Name | undefined;
   readonly #links = new Map<Name, Stats[]>();
+  readonly #danglingLinks = new Set<Name>();
 
   constructor(listed: Inventory, scope: Scope, context: Context) {
     this.#listed = listed;
     this.#scope = scope;
+    this.#resolver = context.resolver;
     this.#named = new Set(scope.places.map(({ name }) => name));
     this.#nameUnderRoot = namesUnder(scope.root, context.resolver);
   }
 
-  /** Takes a thing that stands at a listed name. Without `times` it is read. */
-  takeListed(found: Found, times?: Times): void {
+  /** Takes a thing that is not listed, or that the walk could not examine. */
+  async takeNew(found: Found): Promise<void> {
+    const mayAdd = found.kind !== 'file' || this.#named.has(found.name);
+    const reason = mayAdd ? undefined : await whyNotAdded(found, this.#scope.manifest, this.#resolver);
+    if (reason === undefined) this.plan.toRead.set(found.name, found);
+    else this.plan.diagnostics.push(note(`${shown(found.location)}: not added, since ${reason}`));
+  }
+
+  /** Takes a thing that stands at a listed name. Without `stats` it is read. */
+  takeListed(found: Found, stats?: Stats): void {
     const { isDescribed, files } = this.#listed;
-    const isKept =
+    const { name } = found;
+    const listed = files.get(name);
+    const isNamed = this.#named.has(name);
+    const isNewer = stats !== undefined && this.#wasModified(found, stats);
+    const looksAsListed =
       found.kind === 'file' &&
-      (!isDescribed || files.get(found.name)?.type === 'file') &&
-      !this.#named.has(found.name) &&
-      times !== undefined &&
-      !this.#wasModified(found, times);
-    if (!isKept) this.plan.toRead.set(found.name, found);
-    else if (isDescribed) this.plan.toDescribe.push(found);
+      (!isDescribed || listed?.type === 'file') &&
+      stats !== undefined &&
+      (listed?.size ?? stats.size) === stats.size;
+    this.plan.hasNewerTimes ||= isNewer;
+    if (looksAsListed && !isNamed && !isNewer) {
+      if (isDescribed) this.plan.toDescribe.push(found);
+      return;
+    }
+    this.plan.toRead.set(name, found);
+    if (!isNamed && !(stats && this.#scope.history.showsEdit(stats))) this.plan.unedited.add(name);
   }
 
   /** Finds out why the walk did not come to a listed name. */
@@ -78,7 +118,7 @@ class Planner {
     const { isDescribed, files } = this.#listed;
     const location = pathOf(root, (await respelled(tree, name)) ?? name);
     const found: Found = { kind: 'file', name, location, isLink: true };
-    if (own.has(tree, found)) {
+    if (own.has(tree, { ...found, isLink: false })) {
       diagnostics.push(note(`${shown(name)} is listed, but is the manifest or made from it; remove its line`));
       return;
     }
@@ -89,11 +129,11 @@ class Planner {
       toRead.delete(twin.name);
       if (!mayLeaveRoot(name)) respellings.set(name, twin.name);
       if (this.#named.has(twin.name)) this.#named.add(name);
-      return this.takeListed({ ...twin, name }, timesOf(twin.location));
+      return this.takeListed({ ...twin, name }, fileStatsOf(twin.location));
     }
     if (!this.#covers(name)) {
-      const warning = 'was modified, but is left out; once the manifest is rewritten, name the file to record that';
-      const times = files.get(name)?.digests.length ? timesOf(location) : undefined;
+      const warning = 'was modified, but is left out; once the manifest is newer than it, name the file to record that';
+      const times = files.get(name)?.digests.length ? fileStatsOf(location) : undefined;
       if (times && this.#wasModified(found, times)) diagnostics.push(note(`${shown(name)} ${warning}`));
       return;
     }
@@ -105,9 +145,27 @@ class Planner {
       else if (stats.isDirectory() || stats.isSymbolicLink()) this.takeListed({ ...found, kind: 'folder' });
       else diagnostics.push(fileProblem(location, 'it is listed, but is not a regular file'));
     } catch (error) {
-      if (isAbsence(error)) lost.push(name);
+      if (isAbsence(error)) this.#takeAbsent(name);
       else if (!this.#isUnderFailure(name)) diagnostics.push(fileProblem(location, systemText(error)));
     }
+  }
+
+  /** What lies behind a dangling link is not known to be gone: the link may lead to a disk that is not mounted. */
+  #takeAbsent(name: Name): void {
+    const link = this.#listed.isDescribed ? undefined : this.#danglingLinkOn(name);
+    if (link === undefined) this.plan.lost.push(name);
+    else if (!this.#danglingLinks.has(link)) {
+      this.#danglingLinks.add(link);
+      const advice = 'to drop what is listed there, remove the link';
+      this.plan.diagnostics.push(note(`${shown(link)} is a dangling link, so its entries are kept; ${advice}`));
+    }
+  }
+
+  /** The last link among a name's parts, if it leads to nothing. */
+  #danglingLinkOn(name: Name): Name | undefined {
+    let link = name;
+    while (link !== '' && this.#linksOn(link).length === this.#linksOn(folderOf(link)).length) link = folderOf(link);
+    return link === '' || statOf(pathOf(this.#scope.root, link)) ? undefined : link;
   }
 
   /** Whether the paths and the walking flags take a listed name in. */
@@ -139,22 +197,9 @@ class Planner {
 
   /** A link that was made anew may lead to another, older file. */
   #wasModified({ name, isLink }: Found, times: Times): boolean {
-    const { isModified } = this.#scope;
-    return isModified(times) || this.#linksOn(isLink ? name : folderOf(name)).some(isModified);
+    const { mayHaveChanged } = this.#scope.history;
+    return mayHaveChanged(times) || this.#linksOn(isLink ? name : folderOf(name)).some(mayHaveChanged);
   }
-}
-
-type TimedBatch = [things: Found[], times: Promise<(Times | undefined)[]>];
-
-/** Each batch comes once the next has been asked about, so that the system answers while the caller works. */
-async function* withTimes(batches: AsyncIterable<Found[]>): AsyncGenerator<TimedBatch> {
-  let held: TimedBatch | undefined;
-  for await (const batch of batches) {
-    const next: TimedBatch = [batch, timesOfAll(batch.map(({ location }) => location))];
-    if (held) yield held;
-    held = next;
-  }
-  if (held) yield held;
 }
 
 /** A named path that is gone is no fault if the manifest lists something there. */
@@ -181,17 +226,15 @@ export async function planOf(listed: Inventory, scope: Scope, context: Context):
   const met: Name[] = [];
   filter.startAt(tree);
   const settings = { ...filter, describe: listed.isDescribed, signal };
-  const take = (found: Found, times: Times | undefined): void => {
-    const { name, kind } = found;
-    if (own.hasOrLinksTo(tree, found)) return;
-    if (kind === 'failed' || !listed.files.has(name)) planner.plan.toRead.set(name, found);
-    else if (kind !== 'no-content') {
-      met.push(name);
-      planner.takeListed(found, times);
+  for await (const batch of walk(withoutLostPlaces(places, listed), settings)) {
+    for (const found of own.recordable(tree, batch)) {
+      const { name, kind, location } = found;
+      if (kind === 'failed' || !listed.files.has(name)) await planner.takeNew(found);
+      else if (kind !== 'no-content') {
+        met.push(name);
+        planner.takeListed(found, kind === 'file' ? fileStatsOf(location) : undefined);
+      }
     }
-  };
-  for await (const [batch, asked] of withTimes(walk(withoutLostPlaces(places, listed), settings))) {
-    (await asked).forEach((times, at) => void take(batch[at] as Found, times));
   }
   // Only places that overlap can lead to a name twice.
   if (places.length === 1 && met.length === listed.files.size) return planner.plan;

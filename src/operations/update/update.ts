@@ -1,19 +1,18 @@
-import { statSync } from 'node:fs';
+import { diskTime } from '../../files/clock.js';
 import type { WalkOptions } from '../../files/globs.js';
-import { finalTarget, lstatOf } from '../../files/lookup.js';
+import { finalTarget } from '../../files/lookup.js';
 import { inPieces, Pace } from '../../files/pace.js';
-import { asPath, fsPath, type Path, parentOf, pathOf, tidyPath } from '../../files/path.js';
+import { asPath, type Path, parentOf, tidyPath } from '../../files/path.js';
 import { sortByName } from '../../files/sort.js';
-import { attempt } from '../../files/system-error.js';
 import type { Found } from '../../files/walk.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { usageError } from '../../model/error.js';
-import { asProblem, type Ending, type Note, note, type Problem, problem } from '../../model/finding.js';
+import { asProblem, type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
-import { count, shown } from '../../model/text.js';
+import { shown } from '../../model/text.js';
 import { type Change, changesBetween } from '../core/changes.js';
 import { type Context, inContext } from '../core/context.js';
 import { filterOf } from '../core/filter.js';
@@ -27,16 +26,25 @@ import { asRun, type Operation, type OperationOptions, passOn, type Run } from '
 import { scan } from '../core/scan.js';
 import { contentsOf } from '../core/targets.js';
 import { endingOf, recorder } from '../core/verdict.js';
-import { readOriginal, rewrite, staleSignatures, targetOf } from './manifest.js';
+import {
+  damagedFiles,
+  damageProblems,
+  findsNoListedFile,
+  flagAdvice,
+  movedDamageNotes,
+  rootAdviceFor,
+} from './advice.js';
+import { refuseMixedAlgorithms } from './algorithm.js';
+import { moveTimeOn, readOriginal, rewrite, staleSignatures, targetOf } from './manifest.js';
 import { type Plan, planOf, type Scope } from './plan.js';
-import { diskTime, modifiedSince } from './times.js';
+import { historySince } from './times.js';
 
 export interface UpdateOptions extends WalkOptions, OperationOptions {
   /** Look only at these files and folders. A file that is named here is read whatever its time. */
   paths?: string | readonly string[];
   /** The manifest's names start from this folder. The default is the manifest's own. */
   root?: string;
-  /** Record the files that have changed. Without it, such a file is a problem. */
+  /** Record the files that were edited since the manifest was written, or that are named in `paths`. Without it, such a file is a problem. */
   refresh?: boolean;
   /** Drop the entries of files that are gone. Without it, such an entry is a problem. */
   prune?: boolean;
@@ -106,7 +114,8 @@ async function apply(listed: Inventory, plan: Plan, now: Records, pace: Pace): P
     const old = files.get(name);
     if (old) before.set(name, old);
   }
-  const changes = await changesBetween({ ...listed, files: before }, { ...listed, files: now }, 'exact', pace);
+  const rules = { modes: 'exact', renamesEmptyFiles: false } as const;
+  const changes = await changesBetween({ ...listed, files: before }, { ...listed, files: now }, rules, pace);
   for (const name of plan.lost) files.delete(name);
   for (const [name, record] of now) files.set(name, record);
   for (const [name, to] of plan.respellings) {
@@ -114,45 +123,6 @@ async function apply(listed: Inventory, plan: Plan, now: Records, pace: Pace): P
     changes.push({ kind: 'renamed', name, to });
   }
   return sortByName(changes, pace);
-}
-
-/** Whether no listed name leads to anything, as when the manifest was made from another root. */
-async function isAstray({ files }: Inventory, { respellings }: Plan, root: Path, pace: Pace): Promise<boolean> {
-  for (const name of files.keys()) {
-    if (lstatOf(pathOf(root, name))) return false;
-    if (pace.due) await pace.rest();
-  }
-  return respellings.size === 0;
-}
-
-/** The flags that the changes need. Where no listed file was found, the root is the likelier fault. */
-function adviceOn(changes: readonly Change[], { refresh, prune }: UpdateOptions, astray: boolean): (Note | Problem)[] {
-  const files = (kind: Change['kind']): number => changes.filter((change) => change.kind === kind).length;
-  const [changed, lost] = [refresh ? 0 : files('changed'), prune ? 0 : files('removed')];
-  if (astray) {
-    const message = 'no listed file is found under its name';
-    const hint = 'if the names start from another folder, give it with --root';
-    if (lost) return [problem('FILE', message, [hint, '--prune would drop their entries'])];
-    return changes.length > 0 ? [note(`${message}; ${hint}`)] : [];
-  }
-  return [
-    ...(changed ? [problem('FILE', `${count(changed, 'file')} changed; add --refresh to record that`)] : []),
-    ...(lost ? [problem('FILE', `${count(lost, 'listed file')} not found; add --prune to record that`)] : []),
-  ];
-}
-
-/** A rename keeps a file's time. So a file that was renamed after it had rotted looks like a loss and an old addition. */
-function doubtsAbout(changes: readonly Change[], now: Records, { root, isModified }: Scope): Note[] {
-  if (!changes.some(({ kind }) => kind === 'removed')) return [];
-  const old = changes.filter(({ kind, name }) => {
-    const stats =
-      kind === 'added' && now.get(name)?.digests.length && attempt(() => statSync(fsPath(pathOf(root, name))));
-    return stats && !isModified(stats);
-  });
-  if (!old[0]) return [];
-  const others = old.length > 1 ? ` (and ${old.length - 1} more)` : '';
-  const doubt = 'if it is a removed file under a new name, its content is no longer what was listed';
-  return [note(`${shown(old[0].name)}${others} is older than the manifest; ${doubt}`)];
 }
 
 /** Fills `result` in as it goes. The caller adds each problem that is yielded to it. */
@@ -167,29 +137,34 @@ async function* bringUpToDate(
   const tree = context.folder(root);
   const filter = await filterOf(options, context);
   const original = readOriginal(path);
-  const paths = listOf(options.paths).map(asPath);
-  const places =
-    options.paths === undefined ? [{ name: '', location: root }] : await placesOf(paths, root, true, context.resolver);
   const manifest = manifestOf({ ...fileInput(path), held: original.bytes }, undefined);
   const listed = yield* inventoryOf(manifest, { isMeant: existsIn(tree) }, context);
   if (result.problems.length > 0) return;
   const target = targetOf(path, listed);
+  const paths = listOf(options.paths).map(asPath);
+  const places =
+    options.paths === undefined
+      ? [{ name: '', location: root }]
+      : await placesOf(paths, root, rootAdviceFor(listed, root), context.resolver);
 
   const started = options.dryRun ? undefined : diskTime(parentOf(finalTarget(path)));
   const own = new OwnFiles(context).addOutputs([path], options.printedTo, true);
-  const scope = { root, tree, places, filter, own, isModified: modifiedSince(original.stats) };
+  const scope = { root, tree, places, filter, own, manifest: path, history: historySince(original.stats, started) };
   const plan = await planOf(listed, scope, context);
   const now = yield* recordsNow(plan, listed, target.algorithms, scope, context);
   const pace = new Pace(signal);
-  const astray = await isAstray(listed, plan, root, pace);
+  await refuseMixedAlgorithms(scope, target, listed, now, context);
+  const foundNone = await findsNoListedFile(listed, plan, root, pace);
+  const damaged = damagedFiles(listed, plan, now);
   const changes = await apply(listed, plan, now, pace);
   result.changes = changes;
   yield* inPieces(changes, signal);
   yield [
     ...plan.diagnostics,
     ...filter.warnings(),
-    ...doubtsAbout(changes, now, scope),
-    ...adviceOn(changes, options, astray),
+    ...movedDamageNotes(changes, now, scope),
+    ...damageProblems(damaged),
+    ...flagAdvice(changes, options, foundNone),
   ];
   if (listed.files.size === 0)
     yield [problem('NO_FILES', 'no file would be left in the manifest', ['is --root right?'])];
@@ -200,7 +175,7 @@ async function* bringUpToDate(
     await rewrite(original, target, contents, started, signal);
     result.written = true;
     yield staleSignatures(path);
-  }
+  } else if (plan.hasNewerTimes && started !== undefined) yield await moveTimeOn(original, started);
   result.entries = contents.entries;
   if (changes.length > 0) return;
   for (const [name, { digests }] of listed.files) if (digests.length > 0 && !plan.toRead.has(name)) result.unread++;

@@ -1,0 +1,38 @@
+/** The new files that `update` adds only when they are named. */
+
+import { type Resolver, statOf } from '../../files/lookup.js';
+import { asPath, baseNameOf, type Path, parentOf, siblingOf } from '../../files/path.js';
+import { readStart } from '../../files/read.js';
+import { isTemporaryName } from '../../files/temporary.js';
+import type { Found } from '../../files/walk.js';
+import { isManifestName, sidecarTarget } from '../../manifest/file-name.js';
+import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
+import { readsAsManifest } from '../core/targets.js';
+
+/** What every manifest that sumgate writes has near its start, unless its name tells. It spares parsing other files. */
+const MANIFEST_START = /[\da-f]{16}|^#mtree|"sumgate-manifest"| [\dA-F]{8}$/m;
+
+/** Whether a file is a list of its own, and not the sidecar of one file. */
+async function isList(path: Path): Promise<boolean> {
+  const name = baseNameOf(path);
+  const target = sidecarTarget(name);
+  if (target !== undefined && statOf(siblingOf(path, target))?.isFile()) return false;
+  return (isManifestName(name) || MANIFEST_START.test(readStart(path, 4096).toString())) && readsAsManifest(path);
+}
+
+/**
+ * Why a new file is not added, if it is not. Two manifests that list each other could never both be right, and one
+ * that lists the other, or the other's signature, is wrong after that one's next update.
+ */
+export async function whyNotAdded(
+  { name, location }: Found,
+  manifest: Path,
+  resolver: Resolver,
+): Promise<string | undefined> {
+  if (isTemporaryName(name)) return 'it is a temporary file of sumgate; delete it unless another run is going on';
+  if (resolver.folder(parentOf(location)) !== resolver.folder(parentOf(manifest))) return undefined;
+  if (await isList(location)) return 'it is a manifest too; to list it, name it';
+  const ending = SIGNATURE_FILE_ENDINGS.find((other) => location.endsWith(other));
+  const isSignature = ending !== undefined && (await isList(asPath(location.slice(0, -ending.length))));
+  return isSignature ? "it is another manifest's signature; to list it, name it" : undefined;
+}

@@ -1,0 +1,89 @@
+/**
+ * An untagged digest of 64 digits is read as SHA-256, although BLAKE3 and others have as many. Before `update` writes
+ * more digests into such a list, one listed file must show which algorithm the list really has.
+ */
+
+import { statOf } from '../../files/lookup.js';
+import { baseNameOf, type Path, pathOf } from '../../files/path.js';
+import { statedAlgorithm } from '../../manifest/file-name.js';
+import { type Algorithm, sameLengthAs } from '../../model/algorithm.js';
+import { SumgateError } from '../../model/error.js';
+import type { Name } from '../../model/name.js';
+import { compare, type Digest, type FileRecord } from '../../model/record.js';
+import { shown } from '../../model/text.js';
+import { isUnread } from '../../tree/tree.js';
+import type { Context } from '../core/context.js';
+import type { Inventory } from '../core/inventory.js';
+import type { Target } from '../core/targets.js';
+import type { Scope } from './plan.js';
+
+/** The smallest files are tried, out of this many that are there. */
+const MOST_CONSIDERED = 100;
+
+/** A file that matches under no algorithm has changed, and shows nothing. */
+const MOST_TRIED = 3;
+
+interface Sample {
+  path: Path;
+  listed: Digest;
+  size: bigint;
+}
+
+/** Files that have not been found changed come first. */
+function samplesOf({ files }: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
+  const samples: Sample[] = [];
+  for (const wasRead of [false, true]) {
+    const found: Sample[] = [];
+    for (const [
+      name,
+      {
+        digests: [listed],
+      },
+    ] of files) {
+      const path = pathOf(root, name);
+      const stats = listed && read.has(name) === wasRead ? statOf(path) : undefined;
+      if (listed && stats?.isFile() && found.push({ path, listed, size: stats.size }) === MOST_CONSIDERED) break;
+    }
+    samples.push(...found.sort((a, b) => Number(a.size - b.size)));
+  }
+  return samples.slice(0, MOST_TRIED);
+}
+
+async function matchesUnder(algorithm: Algorithm, { path, listed }: Sample, context: Context): Promise<boolean> {
+  try {
+    const found = await context.readOne(context.folder(), { location: path, algorithms: [algorithm] });
+    return !isUnread(found) && found.digests[0]?.digest === listed.digest;
+  } catch (error) {
+    if (error instanceof SumgateError && error.code === 'UNAVAILABLE') return false;
+    throw error;
+  }
+}
+
+/** `read` has the records of the files that this run has read. Throws an error with the code MANIFEST on a mix. */
+export async function refuseMixedAlgorithms(
+  { manifest: path, root }: Scope,
+  { format }: Target,
+  listed: Inventory,
+  read: ReadonlyMap<Name, FileRecord>,
+  context: Context,
+): Promise<void> {
+  if (format !== 'gnu' || statedAlgorithm(baseNameOf(path))) return;
+  for (const [name, record] of read) {
+    const old = listed.files.get(name);
+    if (old && compare(old, record).result === 'same') return;
+  }
+  for (const sample of read.size > 0 ? samplesOf(listed, root, read) : []) {
+    const assumed = sample.listed.algorithm;
+    if (await matchesUnder(assumed, sample, context)) return;
+    for (const other of sameLengthAs(assumed)) {
+      if (!(await matchesUnder(other, sample, context))) continue;
+      throw new SumgateError(
+        'MANIFEST',
+        `${shown(path)}: its digests are ${other}, but would be updated as ${assumed}`,
+        {
+          hints: [`give it a name that states its algorithm, such as ${shown(baseNameOf(path))}.${other}`],
+        },
+      );
+    }
+  }
+}
