@@ -40,7 +40,7 @@ examples(
       ],
       [
         '--exact exempts the manifest and the report under any spelling',
-        'sumgate create d -o d/SHA256SUMS && echo {} >d/REPORT.json && sumgate verify --exact D/sha256sums --report d/report.json',
+        'sumgate create d -o d/SHA256SUMS && touch d/REPORT.json && sumgate verify --exact D/sha256sums --report d/report.json',
         { stdout: 'a: OK\nb: OK\n' },
       ],
       [

@@ -1,11 +1,10 @@
 /** What `verify` and `fetch` have in common. */
 
 import { checkDistinct } from '../files/atomic.js';
-import { finalTarget, Resolver } from '../files/lookup.js';
 import { asPath } from '../files/path.js';
 import type { Sink } from '../operations/core/gate.js';
 import type { SignerOptions } from '../operations/core/signers.js';
-import { guardFiles, overwritesInput, pathWord, sourceOf } from './common.js';
+import { guardFiles, pathWord, sourceOf } from './common.js';
 import type { SignerFlags } from './flags.js';
 import type { ReportFlags } from './report/present.js';
 import type { Screen } from './screen.js';
@@ -28,20 +27,10 @@ export function withPlainOutput<Flags extends ReportFlags>(flags: Flags): Flags 
   return /^\/dev\/(?:stdout|fd\/1)$/.test(flags.output ?? '') ? { ...flags, output: '-' } : flags;
 }
 
-/** Where verified data goes. It refuses an output or a report that is one of the run's inputs, or another output. */
-export function checkedOutput(
-  { output, report = [], key = [], signature, trustedRoot }: ReportFlags & SignerFlags,
-  inputs: (string | undefined)[],
-  screen: Screen,
-): string | Sink | undefined {
+/** Where verified data goes. It refuses an output that is also a report. */
+export function checkedOutput({ output, report = [] }: ReportFlags, screen: Screen): string | Sink | undefined {
   const saved = output === undefined || output === '-' ? [] : [output];
-  const outputs = [...report, ...saved].map(pathWord).map(asPath);
-  const resolver = new Resolver();
-  const placeOf = (path: string | undefined): string | undefined => path && resolver.entry(finalTarget(asPath(path)));
-  const read = new Set(outputs.length > 0 ? [...inputs, ...key, signature, trustedRoot].map(placeOf) : []);
-  const clash = outputs.find((path) => read.has(placeOf(path)));
-  if (clash) throw overwritesInput(clash);
-  checkDistinct(outputs);
+  checkDistinct([...report, ...saved].map(pathWord).map(asPath));
   if (saved.length > 0) guardFiles();
   return output === '-' ? (bytes) => screen.bytes(bytes) : output;
 }

@@ -3,7 +3,7 @@
 import type { WalkOptions } from '../files/globs.js';
 import { statOf } from '../files/lookup.js';
 import { asPath } from '../files/path.js';
-import { readDescriptor } from '../files/read.js';
+import { readStandardInput } from '../files/read.js';
 import { discardTemporaries } from '../files/temporary.js';
 import type { RunOptions } from '../hash/task.js';
 import { usageError } from '../model/error.js';
@@ -14,7 +14,6 @@ import type { Source } from '../operations/core/input.js';
 import type { ArchiveOptions } from '../operations/core/inside.js';
 import type { Operation, WebOptions } from '../operations/core/run.js';
 import { beforeSignal } from '../terminal/signals.js';
-import { STDIN } from '../terminal/streams.js';
 import { tuneForManyFiles } from '../terminal/tuning.js';
 import { parseHeaders, parseUrl } from '../tree/site/url.js';
 import type { ArchiveFlags, CommonFlags, WebFlags } from './flags.js';
@@ -63,7 +62,7 @@ export function parseShard(text: string | undefined): Shard | undefined {
 }
 
 /** One object however often it is asked for, so that an operation can tell when it is named twice. */
-const standardInput: AsyncIterable<Uint8Array> = { [Symbol.asyncIterator]: () => readDescriptor(STDIN) };
+const standardInput: AsyncIterable<Uint8Array> = { [Symbol.asyncIterator]: () => readStandardInput() };
 
 /** Refuses a URL where only a path will do. It is not shown, since it may hold a password or a token. */
 export function pathWord<Word extends string | undefined>(word: Word): Word {
@@ -79,10 +78,6 @@ export function localSourceOf(word: string): Source {
 /** The same, and a word that starts with `http://` or `https://` is a URL. */
 export function sourceOf(word: string): Source {
   return parseUrl(word) ?? localSourceOf(word);
-}
-
-export function overwritesInput(path: string): Error {
-  return usageError(`${shown(path)} is an input of this run, and would be overwritten`);
 }
 
 /** For a command that is about to change files: a signal then ends it only between steps, and leaves no litter. */

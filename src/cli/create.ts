@@ -50,7 +50,8 @@ async function sourcesOf(operands: string[], lists: string[], { filesFrom = [], 
   }
   let sources = [...new Set(operands)].map(localSourceOf);
   for (const [at, list] of lists.entries()) {
-    sources = sources.concat(await (await import('./path-list.js')).readLines(list, at >= filesFrom.length));
+    const paths = await (await import('./path-list.js')).readLines(list, at >= filesFrom.length);
+    sources = sources.concat(paths.map(pathWord));
   }
   return sources;
 }

@@ -41,7 +41,7 @@ async function run(word: string, typed: Flags, screen: Screen): Promise<number> 
   // The word is not shown, since it may hold a password.
   if (!url) throw usageError('fetch takes a URL that starts with http:// or https://');
   const { expect, manifest, as, algorithm, strict } = flags;
-  const output = checkedOutput({ ...flags, output: flags.output ?? lastPart(url) }, [manifest], screen);
+  const output = checkedOutput({ ...flags, output: flags.output ?? lastPart(url) }, screen);
   const silent = modeOf(flags) === 'status';
   guardFiles();
   const options = {
@@ -50,6 +50,7 @@ async function run(word: string, typed: Flags, screen: Screen): Promise<number> 
     output: flags.output === undefined ? undefined : output,
     onProgress: screen.progress(flags.progress !== false && !silent),
     hints: !silent,
+    reports: flags.report,
   };
   return present(downloadFile(url, options), flags, screen);
 }

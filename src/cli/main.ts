@@ -2,12 +2,14 @@ import { type CAC, cac } from 'cac';
 import { statOf } from '../files/lookup.js';
 import { nextTurn } from '../files/pace.js';
 import { asPath, WINDOWS } from '../files/path.js';
-import { systemText } from '../files/system-error.js';
+import { outOfMemory, systemText } from '../files/system-error.js';
 import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
 import { shellWord, shown } from '../model/text.js';
+import { OverwritesInput } from '../operations/core/overwrite.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { STDERR, STDOUT } from '../terminal/streams.js';
+import { withoutSecrets } from '../tree/site/url.js';
 import { didYouMean } from './nearest-word.js';
 import { isQuietEnd, Screen } from './screen.js';
 import { readWords } from './words.js';
@@ -82,20 +84,27 @@ function explain(error: unknown): SumgateError {
       shown(error.message.replace(/^Unused args.*/s, 'too many operands')),
       'add --help to see what the command takes',
     );
-  return new SumgateError('UNAVAILABLE', `the run could not finish: ${systemText(error)}`);
+  return outOfMemory(error) ?? new SumgateError('UNAVAILABLE', `the run could not finish: ${systemText(error)}`);
 }
 
 export async function runNative(words: readonly string[]): Promise<number> {
   const screen = new Screen();
+  const mayReport = words.some((word) => word.startsWith('--report'));
+  const earlier = mayReport ? new (await import('./report/earlier.js')).EarlierReports(words) : undefined;
   try {
+    await earlier?.withdraw();
     const code = await dispatch(words, screen);
     await screen.flush();
     return code;
   } catch (thrown) {
     const error = explain(thrown);
     screen.endProgress();
+    // The run may have written a passing report before it failed to write its other outputs.
+    await earlier?.withdraw();
+    if (error instanceof OverwritesInput) await earlier?.restore(error.path).catch(() => {});
     await screen.flush().catch(() => {});
-    if (!isQuietEnd(error)) screen.tell(error);
+    if (!isQuietEnd(error))
+      screen.tell({ message: withoutSecrets(error.message), hints: error.hints.map(withoutSecrets) });
     await screen.flush().catch(() => {});
     return exitCodeOf(error.code);
   } finally {

@@ -4,6 +4,7 @@ import type { Format } from '../manifest/format.js';
 import { usageError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import type { OutputOptions } from '../operations/core/targets.js';
+import { pathWord } from './common.js';
 
 export interface OutputFlags {
   output?: string[];
@@ -27,6 +28,6 @@ export function outputOptions(flags: OutputFlags): OutputOptions & { output: str
     zero,
     force,
     format: tag ? 'bsd' : format,
-    output: output.filter((path) => path !== '-'),
+    output: output.filter((path) => path !== '-').map(pathWord),
   };
 }

@@ -2,7 +2,7 @@ import type { CAC } from 'cac';
 import { count, shown } from '../model/text.js';
 import { updateManifest } from '../operations/update/update.js';
 import { STDOUT } from '../terminal/streams.js';
-import { commonOptions, consume, guardFiles, sourceOf } from './common.js';
+import { commonOptions, consume, guardFiles, pathWord, sourceOf } from './common.js';
 import { type CommonFlags, type FlagGroup, RUNNING, WALKING, withFlags } from './flags.js';
 import { changePrinter } from './report/changes.js';
 import type { Screen } from './screen.js';
@@ -28,8 +28,9 @@ const UPDATING: FlagGroup = [
 ];
 
 async function run(manifest: string, operands: string[], flags: Flags, screen: Screen): Promise<number> {
-  const { root, refresh, prune, dryRun } = flags;
-  const paths = operands.length > 0 ? operands : undefined;
+  const { refresh, prune, dryRun } = flags;
+  const root = pathWord(flags.root);
+  const paths = operands.length > 0 ? operands.map(pathWord) : undefined;
   const options = { ...commonOptions(flags, screen), paths, root, refresh, prune, dryRun, printedTo: STDOUT };
   const printer = changePrinter(screen, flags.json);
   if (!dryRun) guardFiles();

@@ -8,7 +8,7 @@ import { verifyManifests } from '../operations/verify/verify.js';
 import { isTerminal, STDIN, STDOUT } from '../terminal/streams.js';
 import { parseUrl } from '../tree/site/url.js';
 import { checkedOutput, signerOptions, withPlainOutput } from './checking.js';
-import { archiveOptions, commonOptions, parseShard, seconds, sourceOf, webOptions } from './common.js';
+import { archiveOptions, commonOptions, parseShard, pathWord, seconds, sourceOf, webOptions } from './common.js';
 import {
   ARCHIVES,
   type ArchiveFlags,
@@ -103,7 +103,7 @@ async function run(operands: string[], typed: Flags, screen: Screen): Promise<nu
     inside,
     report = [],
   } = flags;
-  const output = checkedOutput(flags, [...manifests, ...(inside === undefined ? (files ?? []) : [inside])], screen);
+  const output = checkedOutput(flags, screen);
   const silent = modeOf(flags) === 'status';
   const searches = manifests.length === 0 && expect === undefined && inside === undefined && !files?.includes('-');
   if (searches && !silent && attempt(() => fstatSync(STDIN).isFIFO())) {
@@ -115,7 +115,7 @@ async function run(operands: string[], typed: Flags, screen: Screen): Promise<nu
     ...{ ...signerOptions(flags), ...archiveOptions(flags), ...(await webOptions(flags)) },
     ...{ algorithm, strict, ignoreMissing, exact, expect, only, modes, as, embedded, output },
     root: root === undefined ? undefined : (parseUrl(root) ?? root),
-    file: inside === undefined ? files?.map(sourceOf) : files,
+    file: inside === undefined ? files?.map(sourceOf) : files?.map(pathWord),
     wait: seconds('--wait', flags.wait),
     shard: parseShard(flags.shard),
     hints: !silent,

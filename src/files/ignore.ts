@@ -2,7 +2,8 @@
  * Ignore files, in git's syntax. As in git, patterns and names are matched as bytes.
  *
  * npm's `ignore` takes five seconds for one name under a rule with six globstars, and keeps every name that it has
- * seen (61 MB for 500,000). Here a rule costs at most its length times the name's, and only one folder is remembered.
+ * seen (61 MB for 500,000). Here a rule with a wildcard costs at most its length times the name's, the rules
+ * without one are looked up, and only one folder is remembered.
  */
 
 import { nameBytes } from '../model/name.js';
@@ -13,11 +14,24 @@ const ANY = null;
 
 type Pattern<Item> = (((item: Item) => boolean) | typeof ANY)[];
 
+/** Of the rules that match a name, the last decides. */
 interface Rule {
+  line: number;
   negated: boolean;
+}
+
+interface WildcardRule extends Rule {
   foldersOnly: boolean;
   matches(segments: readonly string[]): boolean;
 }
+
+/** One test for each byte, shared by all the rules. */
+const IS_BYTE = Array.from(
+  { length: 256 },
+  (_, code) =>
+    (byte: string): boolean =>
+      byte.charCodeAt(0) === code,
+);
 
 const CLASSES = new Map(
   Object.entries({
@@ -87,7 +101,8 @@ function segmentsOf(text: string): Pattern<string>[] | undefined {
     const character = text[isEscaped ? ++at : at];
     if (character === undefined) return undefined;
     if (character === '/') segments.push([]);
-    else if (isEscaped || !'*?['.includes(character)) segment.push((byte) => byte === character);
+    else if (isEscaped || !'*?['.includes(character))
+      segment.push(IS_BYTE[character.charCodeAt(0)] as (byte: string) => boolean);
     else if (character !== '[') segment.push(character === '*' ? ANY : () => true);
     else {
       const bracket = bracketAt(text, at);
@@ -107,28 +122,55 @@ function trimmed(line: string): string {
   return text.slice(0, end);
 }
 
-function ruleOf(line: string): Rule | undefined {
-  const [negated, foldersOnly] = [line.startsWith('!'), line.endsWith('/')];
-  const text = line.slice(Number(negated), foldersOnly ? -1 : undefined);
-  const segments = text === '' || line.startsWith('#') ? undefined : segmentsOf(text.replace(/^\//, ''));
+function matcherOf(text: string): WildcardRule['matches'] | undefined {
+  const segments = segmentsOf(text.replace(/^\//, ''));
   if (!segments) return undefined;
   const [first = []] = segments;
-  if (!text.includes('/')) return { negated, foldersOnly, matches: (parts) => matches(first, parts.at(-1) as string) };
+  if (!text.includes('/')) return (parts) => matches(first, parts.at(-1) as string);
   const path: Pattern<string> = segments.map((segment) =>
     segment.length > 1 && segment.every((test) => test === ANY) ? ANY : (part) => matches(segment, part),
   );
   // A final globstar stands for what is inside a folder, and not for the folder.
   if (path.at(-1) === ANY) path.push(() => true);
-  return { negated, foldersOnly, matches: (parts) => matches(path, parts) };
+  return (parts) => matches(path, parts);
+}
+
+class Rules {
+  /** By what they match: `name` at any depth, or `/path` from the root, with a final `/` where only a folder will do. */
+  readonly #literal = new Map<string, Rule>();
+  readonly #wildcards: WildcardRule[] = [];
+
+  add(written: string, line: number): void {
+    const [negated, foldersOnly] = [written.startsWith('!'), written.endsWith('/')];
+    const text = written.slice(Number(negated), foldersOnly ? -1 : undefined);
+    if (text === '' || written.startsWith('#')) return;
+    if (/[*?[\\]/.test(text.replace(/\\./gs, ''))) {
+      const matches = matcherOf(text);
+      if (matches) this.#wildcards.push({ line, negated, foldersOnly, matches });
+      return;
+    }
+    const name = text.replace(/^\//, '').replace(/\\(.)/gs, '$1');
+    this.#literal.set((text.includes('/') ? '/' : '') + name + (foldersOnly ? '/' : ''), { line, negated });
+  }
+
+  ignores(parts: readonly string[], isFolder: boolean): boolean {
+    const keys = [parts.at(-1) as string, `/${parts.join('/')}`];
+    let last: Rule = { line: -1, negated: true };
+    for (const key of isFolder ? [...keys, ...keys.map((one) => `${one}/`)] : keys) {
+      const rule = this.#literal.get(key);
+      if (rule && rule.line > last.line) last = rule;
+    }
+    const later = this.#wildcards.findLast(
+      (rule) => rule.line > last.line && (isFolder || !rule.foldersOnly) && rule.matches(parts),
+    );
+    return !(later ?? last).negated;
+  }
 }
 
 /** Returns the test for a name that these rules leave out, itself or by a folder above it. Names start from the root. */
 export function compileIgnore(text: string): Matcher {
-  const rules = bytesOf(text)
-    .split('\n')
-    .flatMap((line) => ruleOf(trimmed(line)) ?? []);
-  const isIgnored = (parts: readonly string[], isFolder: boolean): boolean =>
-    rules.findLast((rule) => (isFolder || !rule.foldersOnly) && rule.matches(parts))?.negated === false;
+  const rules = new Rules();
+  for (const [line, written] of bytesOf(text).split('\n').entries()) rules.add(trimmed(written), line);
   /** The longest start of the latest name's folder that is not ignored. Names come folder by folder. */
   const open: string[] = [];
   return (name, isFolder) => {
@@ -136,9 +178,9 @@ export function compileIgnore(text: string): Matcher {
     const parts = bytesOf(name).split('/');
     for (const [depth, part] of parts.slice(0, -1).entries()) {
       if (open[depth] === part) continue;
-      if (isIgnored(parts.slice(0, depth + 1), true)) return true;
+      if (rules.ignores(parts.slice(0, depth + 1), true)) return true;
       open.splice(depth, open.length, part);
     }
-    return isIgnored(parts, isFolder);
+    return rules.ignores(parts, isFolder);
   };
 }

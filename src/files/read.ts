@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, open, openSync, read, readSync } from 'node:fs';
+import { usageError } from '../model/error.js';
 import { statOf } from './lookup.js';
 import { OpenLimit } from './open-limit.js';
 import { Pace } from './pace.js';
@@ -39,6 +40,20 @@ export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
     yield Buffer.from(buffer.subarray(0, length));
     if (pace.due) await pace.rest();
   }
+}
+
+let isStandardInputTaken = false;
+
+/** @internal Standard input can be read once. A second reader would find it empty, and might pass on that. */
+export async function* readStandardInput(): AsyncGenerator<Buffer> {
+  if (isStandardInputTaken) throw usageError('standard input can be read only once');
+  isStandardInputTaken = true;
+  yield* readDescriptor(0);
+}
+
+/** As `readPath`, but a path to standard input counts as its one reading. */
+export function readInput(path: Path): AsyncGenerator<Uint8Array> {
+  return /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/0)$/.test(path) ? readStandardInput() : readPath(path);
 }
 
 /** Opens any kind of file for reading. Opening a FIFO waits for its writer, so that is done off the main thread. */

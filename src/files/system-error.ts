@@ -59,10 +59,24 @@ export function systemText(error: unknown): string {
   return codeText(systemCode(error));
 }
 
+/** The error for an allocation that failed, which is no fault of the file at hand. Nothing for any other error. */
+export function outOfMemory(cause: unknown): SumgateError | undefined {
+  const { code = '', message = '', name } = Object(cause) as Partial<NodeJS.ErrnoException>;
+  // V8 gives these no code, so only their words tell.
+  const isFromV8 = name === 'RangeError' && /out of memory|allocation failed|could not allocate/i.test(message);
+  if (!isFromV8 && !/^(?:ENOMEM|Z_MEM_ERROR|ERR_MEMORY_ALLOCATION_FAILED|ERR_WORKER_OUT_OF_MEMORY)$/.test(code))
+    return undefined;
+  const hints = ['under ulimit -v, WebAssembly cannot reserve its address space; raise the limit'];
+  return new SumgateError('UNAVAILABLE', 'the run could not finish: memory ran out', {
+    cause,
+    hints: /wasm|webassembly/i.test(message) ? hints : [],
+  });
+}
+
 /** A failed system call as `name: the C library's text`. An error that is ours already passes through. */
 export function systemError(code: ErrorCode, name: string, cause: unknown): SumgateError {
   if (cause instanceof SumgateError) return cause;
-  return new SumgateError(code, `${shown(name)}: ${systemText(cause)}`, { cause });
+  return outOfMemory(cause) ?? new SumgateError(code, `${shown(name)}: ${systemText(cause)}`, { cause });
 }
 
 /** The result of a system call whose failure only means that there is no answer. */

@@ -1,7 +1,7 @@
 /// <reference path="./hash-wasm.d.ts" />
 
 import type { Hash } from 'node:crypto';
-import { attempt } from '../files/system-error.js';
+import { attempt, outOfMemory } from '../files/system-error.js';
 import { SumgateError } from '../model/error.js';
 import { ownFile } from './own-file.js';
 import type { Sum } from './task.js';
@@ -137,6 +137,7 @@ export async function loadHasher(algorithm: Sum): Promise<Hasher> {
       cause = error;
     }
   }
-  const reason = cause instanceof Error ? cause.message.split('\n')[0] : 'no implementation';
+  const said = cause instanceof Error ? cause.message.split('\n')[0] : 'no implementation';
+  const reason = outOfMemory(cause) ? 'memory ran out' : said;
   throw new SumgateError('UNAVAILABLE', `${algorithm} cannot be computed here: ${reason}`, { cause });
 }

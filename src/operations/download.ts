@@ -18,6 +18,7 @@ import { Gate, type Sink } from './core/gate.js';
 import type { Source } from './core/input.js';
 import { checkLibraryOptions } from './core/library-options.js';
 import { rooted } from './core/load.js';
+import { refuseOverwrite } from './core/overwrite.js';
 import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from './core/run.js';
 import { namesSigner, type SignerOptions, trustOf } from './core/signers.js';
 
@@ -36,6 +37,8 @@ export interface DownloadOptions extends SignerOptions, WebOptions, OperationOpt
   strict?: boolean;
   /** @internal */
   hints?: boolean;
+  /** @internal The run's reports, which may not replace an input either. */
+  reports?: readonly string[];
 }
 
 function checkCombination(options: DownloadOptions): void {
@@ -109,6 +112,9 @@ export function downloadFile(url: URL, options: DownloadOptions): Operation<Veri
     checkCombination(options);
     const { label: location } = context.input(url);
     const output = outputOf(url, options);
+    const { manifest, key, signature, trustedRoot, reports = [] } = options;
+    const outputs = [...reports, ...(typeof output === 'string' ? [output] : [])].map(asPath);
+    refuseOverwrite(outputs, [manifest, key, signature, trustedRoot]);
     const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
     throwIfAborted(context.signal);
     const isUnnamed = options.output === undefined;

@@ -7,7 +7,9 @@ import { usageError } from '../../model/error.js';
 import { isFinding } from '../../model/finding.js';
 import { foldedName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import { guardFiles, overwritesInput } from '../common.js';
+import { OverwritesInput } from '../../operations/core/overwrite.js';
+import { guardFiles } from '../common.js';
+import { holdsOtherData } from './earlier.js';
 import { JsonPrinter } from './json.js';
 import { JunitPrinter } from './junit.js';
 import type { Printer } from './printer.js';
@@ -20,6 +22,12 @@ export function filePrinter(typed: string): Printer {
   const extension = /\.(json|xml)$/i.exec(path)?.[1]?.toLowerCase();
   if (!extension) throw usageError(`--report ${shown(path)}: the name must end in .json, or in .xml for JUnit`);
   checkWritable(path);
+  if (holdsOtherData(path)) {
+    throw usageError(
+      `--report ${shown(path)}: the file is there, and is not a report of sumgate`,
+      'name another file, or delete this one',
+    );
+  }
   const resolver = new Resolver();
   const old = statOf(path) && resolver.entry(finalTarget(path));
   const ending = old && foldedName(baseNameOf(old));
@@ -43,7 +51,7 @@ export function filePrinter(typed: string): Printer {
   return {
     event: (event) => {
       if (isFinding(event) && event.kind !== 'unlisted' && (isOld(event.path) || isOld(event.manifest)))
-        throw overwritesInput(path);
+        throw new OverwritesInput(path);
       printer.event(event);
     },
     end: async (verdict) => {

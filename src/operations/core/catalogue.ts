@@ -7,7 +7,7 @@ import { addTo } from '../../model/list.js';
 import { type Name, plainName } from '../../model/name.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { shellWord, shown, trimBlanks } from '../../model/text.js';
-import { percentDecoded, servedName } from '../../tree/site/url.js';
+import { percentDecoded, servedName, withoutSecrets } from '../../tree/site/url.js';
 import { isUnread, type Location, type Unread } from '../../tree/tree.js';
 import { type Check, checkOf, type Step, unlisted } from './check.js';
 import type { Context } from './context.js';
@@ -308,7 +308,7 @@ export class Catalogue {
       return { ...unlisted(label, location), hints: [hint] };
     }
     const hints = await whyNotListed(wanted, this.sample);
-    const sought = name === undefined ? 'a stream has no name' : `no entry is called ${shown(name)}`;
+    const sought = name === undefined ? 'a stream has no name' : `no entry is called ${withoutSecrets(shown(name))}`;
     const advice = hints.length > 0 ? '' : '; give the file its listed name, name its entry with --as, or use --expect';
     return { ...unlisted(label, location), hints: [sought + advice, ...hints] };
   }

@@ -3,7 +3,7 @@ import { OpenLimit } from '../../files/open-limit.js';
 import { abortable, inPieces } from '../../files/pace.js';
 import { asPath, type Path, WORKING_FOLDER } from '../../files/path.js';
 import { readPath } from '../../files/read.js';
-import { systemCode } from '../../files/system-error.js';
+import { outOfMemory, systemCode } from '../../files/system-error.js';
 import type { HashAll, RunOptions } from '../../hash/task.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
@@ -143,7 +143,8 @@ export class Context {
     try {
       return recordOf(await hashStream(chunks(), algorithms, this.options), algorithms);
     } catch (error) {
-      if (error instanceof SumgateError) throw error;
+      const fatal = error instanceof SumgateError ? error : outOfMemory(error);
+      if (fatal) throw fatal;
       return error instanceof UnreadError ? error.unread : { ...unreadFor(systemCode(error)), cause: error };
     }
   }

@@ -2,7 +2,7 @@
 
 import { isStreamPath, statOf } from '../../files/lookup.js';
 import { asPath, baseNameOf, type Path } from '../../files/path.js';
-import { readPath } from '../../files/read.js';
+import { readInput } from '../../files/read.js';
 import { usageError } from '../../model/error.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { isHttp, servedName, shownUrl } from '../../tree/site/url.js';
@@ -60,7 +60,7 @@ export function inputOf(source: Source): Input {
   if (typeof source === 'string') {
     const path = asPath(source);
     if (statOf(path)?.isDirectory()) return { kind: 'folder', label: path, path };
-    return isStreamPath(path) ? { kind: 'stream', label: path, path, bytes: readPath(path) } : fileInput(path);
+    return isStreamPath(path) ? { kind: 'stream', label: path, path, bytes: readInput(path) } : fileInput(path);
   }
   if (source instanceof URL) return urlInput(new URL(source));
   if (isBytes(source)) return { kind: 'stream', label: '-', bytes: checkedChunks([source]) };

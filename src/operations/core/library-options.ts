@@ -17,6 +17,8 @@ const isText = (value: unknown): boolean => typeof value === 'string';
 const ANY: Type = ['', () => true];
 /** For a switch that gives something up, which the string 'false' must not turn on. */
 const SWITCH: Type = ['true or false', (value) => typeof value === 'boolean'];
+/** The same, for a switch that has always taken 0, 1 and null too. */
+const NOT_TEXT: Type = ['true or false', (value) => !isText(value)];
 const TEXT: Type = ['a string', isText];
 const TEXT_OR_NULL: Type = ['a string', (value) => value === null || isText(value)];
 const TEXTS: Type = ['a string or a list of strings', (value) => [...listOf(value)].every(isText)];
@@ -41,9 +43,9 @@ const RUN = {
 } satisfies Record<string, Type>;
 
 const WEB = { headers: HEADERS, timeout: SECONDS };
-const WALK = { include: TEXTS, exclude: TEXTS, excludeFrom: TEXTS, skipHidden: ANY, skipLinks: ANY };
+const WALK = { include: TEXTS, exclude: TEXTS, excludeFrom: TEXTS, skipHidden: NOT_TEXT, skipLinks: NOT_TEXT };
 const ARCHIVE = { inside: ANY, stripComponents: COUNT };
-const OUTPUT = { algorithm: TEXTS, output: TEXTS, format: TEXT_OR_NULL, binary: ANY, zero: ANY, force: ANY };
+const OUTPUT = { algorithm: TEXTS, output: TEXTS, format: TEXT_OR_NULL, binary: ANY, zero: ANY, force: NOT_TEXT };
 const SIGNERS = { key: KEYS, identity: TEXT, identityRegexp: TEXT, repo: TEXT };
 const CHECK = {
   ...{ ...SIGNERS, signature: ANY, issuer: TEXT, trustedRoot: KEY },
@@ -55,13 +57,13 @@ const OPTIONS = {
   digest: { ...RUN, ...WEB, ...WALK, ...ARCHIVE, algorithm: TEXT, base64: ANY, sri: ANY },
   diff: { ...RUN, ...WEB, ...WALK, algorithm: TEXT_OR_NULL, stripComponents: COUNT, modes: TEXT },
   create: { ...RUN, ...WALK, ...ARCHIVE, ...OUTPUT, root: TEXT, strict: ANY, shard: ANY, sidecar: ANY, baseNames: ANY },
-  update: { ...RUN, ...WALK, paths: TEXTS, root: TEXT, refresh: SWITCH, prune: SWITCH, dryRun: ANY },
+  update: { ...RUN, ...WALK, paths: TEXTS, root: TEXT, refresh: SWITCH, prune: SWITCH, dryRun: NOT_TEXT },
   merge: { ...RUN, ...WEB, ...OUTPUT },
   download: { ...RUN, ...WEB, ...CHECK, manifest: ANY },
   verify: {
     ...{ ...RUN, ...WEB, ...WALK, ...ARCHIVE, ...CHECK },
     ...{ root: ['a path or a URL', (value) => isText(value) || value instanceof URL], wait: SECONDS },
-    ...{ ignoreMissing: ANY, exact: ANY, embedded: ANY, file: ANY, only: TEXTS, modes: TEXT, shard: ANY },
+    ...{ ignoreMissing: NOT_TEXT, exact: ANY, embedded: NOT_TEXT, file: ANY, only: TEXTS, modes: TEXT, shard: ANY },
   },
 } satisfies Record<string, Record<string, Type>>;
 
@@ -77,6 +79,9 @@ export function checkLibraryOptions(call: keyof typeof OPTIONS, given: unknown):
   for (const [name, [words, accepts]] of Object.entries(types)) {
     const value = options[name];
     if (value === undefined ? !(name in options && neverUnset.includes(name)) : accepts(value)) continue;
-    throw usageError(`the option '${name}' is there, but is not ${words}`, 'leave it out to do without it');
+    throw usageError(
+      `the option '${name}' is there, but is not ${words}`,
+      ...(value === undefined ? ['is a variable unset?'] : []),
+    );
   }
 }

@@ -1,7 +1,7 @@
 /** Reads a manifest's bytes into lines, and says why a file is no manifest. */
 
 import { Pace } from '../../files/pace.js';
-import { systemText } from '../../files/system-error.js';
+import { outOfMemory, systemText } from '../../files/system-error.js';
 import { LINE_LIMIT, unusable } from '../../manifest/limits.js';
 import { Parser } from '../../manifest/parser.js';
 import type { Line, MalformedLine } from '../../model/entry.js';
@@ -27,7 +27,8 @@ function hintsFor(start: Buffer, fault: MalformedLine | undefined): string[] {
 
 /** The error for a manifest whose bytes could not be read. An error that is ours already passes through. */
 export function unreadable({ input }: Manifest, cause: unknown): SumgateError {
-  if (cause instanceof SumgateError) return cause;
+  const ours = cause instanceof SumgateError ? cause : outOfMemory(cause);
+  if (ours) return ours;
   const hints = /^[\da-f]{32,}$/i.test(input.label) ? ['give a digest with --expect'] : [];
   if (input.path && /^https?:\/\//.test(input.path)) hints.push('a string is a path; give a URL object to fetch it');
   return new SumgateError('MANIFEST', `${shown(input.label)}: ${systemText(cause)}`, { cause, hints });

@@ -5,6 +5,7 @@ import { inMatchingFolder } from '../../files/globs.js';
 import { type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { shellWord } from '../../model/text.js';
+import { withoutSecrets } from '../../tree/site/url.js';
 
 interface Pattern {
   glob: string;
@@ -55,6 +56,8 @@ export class Only {
   problems(): Problem[] {
     const unused = this.#patterns.filter(({ isUsed }) => !isUsed);
     const hints = ["a glob matches names as the manifest lists them, from the manifest's root"];
-    return unused.map(({ glob }) => problem('NO_FILES', `--only ${shellWord(glob)} matches no entry`, hints));
+    return unused.map(({ glob }) =>
+      problem('NO_FILES', `--only ${shellWord(withoutSecrets(glob))} matches no entry`, hints),
+    );
   }
 }

@@ -15,6 +15,7 @@ import { type Filter, filterOf } from '../core/filter.js';
 import type { Sink } from '../core/gate.js';
 import { checkReadOnce, fileInput, type Input, type Source } from '../core/input.js';
 import { type ArchiveOptions, insideOf, type OpenInside } from '../core/inside.js';
+import { refuseOverwrite } from '../core/overwrite.js';
 import { OwnFiles } from '../core/own-files.js';
 import { checkRoot } from '../core/places.js';
 import type { OperationOptions, WebOptions } from '../core/run.js';
@@ -160,13 +161,16 @@ export async function settingsOf(
   checkCombination(sources, options);
   checkFiles(sources, named, options);
   checkShard(shard);
+  const { key, signature, trustedRoot, excludeFrom, inside } = options;
+  const reports = listOf(options.reports).map(asPath);
+  const outputs = typeof output === 'string' ? [...reports, asPath(output)] : reports;
+  refuseOverwrite(outputs, [sources, inside ?? named, key, signature, trustedRoot, excludeFrom]);
   const manifests = sources.map((source) => context.input(source));
   const openInside = insideOf(options, context);
   const files = [...new Set(named)].map((file) => (openInside ? fileInput(asPath(String(file))) : context.input(file)));
   const trust = await trustOf(options, context);
   const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
   const site = root instanceof URL && context.input(root) && (await context.web()).site(root);
-  const reports = listOf(options.reports).map(asPath);
   const only = listOf(options.only);
   return {
     ...{ manifests, files, as, openInside, trust, algorithm, shard },

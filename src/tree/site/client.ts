@@ -7,7 +7,7 @@ import type { Dispatcher } from 'undici';
 import methods from 'undici/lib/api/index.js';
 import EnvHttpProxyAgent from 'undici/lib/dispatcher/env-http-proxy-agent.js';
 import { nextTurn, throwIfAborted } from '../../files/pace.js';
-import { attempt } from '../../files/system-error.js';
+import { attempt, outOfMemory } from '../../files/system-error.js';
 import { usageError } from '../../model/error.js';
 import { nameBytes } from '../../model/name.js';
 import { Fault, networkFault, silence, statusFault } from './fault.js';
@@ -170,7 +170,7 @@ export class Client {
     } catch (error) {
       signal.removeEventListener('abort', stop);
       throwIfAborted(signal);
-      throw request.signal.aborted ? silence(timeoutMs) : networkFault(error, timeoutMs);
+      throw outOfMemory(error) ?? (request.signal.aborted ? silence(timeoutMs) : networkFault(error, timeoutMs));
     } finally {
       clearTimeout(timer);
     }
@@ -183,7 +183,7 @@ export class Client {
         yield* response.body;
       } catch (error) {
         throwIfAborted(signal);
-        throw networkFault(error, timeoutMs);
+        throw outOfMemory(error) ?? networkFault(error, timeoutMs);
       }
     }
     const length = headerOf(response, 'content-length');

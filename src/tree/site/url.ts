@@ -38,6 +38,11 @@ export function shownUrl(url: URL): string {
   return `${url.protocol}//${url.host}${url.pathname}`;
 }
 
+/** A message that may quote a word of the command line, less the user, password and query of any URL in it. */
+export function withoutSecrets(message: string): string {
+  return message.replace(/(:\/\/)(?:[^\s/?#]*@)?([^\s?#]*)(?:[?#]\S*?(?=['":,]?(?:\s|$)))?/g, '$1$2');
+}
+
 /** Undoes percent-encoding, to any bytes. A `%` that starts no escape stands for itself. */
 export function percentDecoded(text: string): Name {
   if (!text.includes('%')) return text;
