@@ -11,10 +11,10 @@ import { callFor, PROGRAMS, script } from './world.mjs';
 const ALL_RUNS = PLACES.flatMap((place) => flagsFor(place).map((flags) => ({ place, flags })));
 
 /** Each tree gets its own seeded sample. With SUMGATE_TEST_RUNS=1000 that is all of the runs. */
-function sampleFor(tree) {
-  const { seed, numRuns } = seeded(60);
-  const size = Math.min(numRuns, ALL_RUNS.length);
-  return fc.sample(fc.shuffledSubarray(ALL_RUNS, { minLength: size, maxLength: size }), {
+function sampleOf(runs, tree) {
+  const { seed, numRuns } = seeded(40);
+  const size = Math.min(numRuns, runs.length);
+  return fc.sample(fc.shuffledSubarray(runs, { minLength: size, maxLength: size }), {
     seed: seed + tree,
     numRuns: 1,
   })[0];
@@ -29,20 +29,19 @@ describe.skipIf(!has(...PROGRAMS))('the verdict', () =>
       inSandbox({}, async (box) => {
         expect(await box.run(script(tree.producer, tree.damage))).toMatchObject({ code: 0 });
         const server = await startServer(filesIn(box.folder));
+        const judged = ALL_RUNS.map((choice) => {
+          const call = callFor({ ...tree, ...choice }, box.folder, server.url);
+          return { ...choice, ...call, expected: expectedOf({ ...tree, ...choice, prefix: call.prefix }) };
+        }).filter(({ expected }) => expected !== 'either');
         const wrong = [];
-        let judged = 0;
-        for (const run of sampleFor(at).map((choice) => ({ ...tree, ...choice }))) {
-          const { manifest, options, prefix } = callFor(run, box.folder, server.url);
-          const expected = expectedOf({ ...run, prefix });
-          if (expected === 'either') continue;
-          judged++;
+        for (const { place, flags, manifest, options, expected } of sampleOf(judged, at)) {
           const { exitCode } = await verify(manifest, options);
           if ((exitCode === 0) !== (expected === 'pass'))
-            wrong.push(`${run.place} ${JSON.stringify(run.flags)}: exit ${exitCode}`);
+            wrong.push(`${place} ${JSON.stringify(flags)}: exit ${exitCode}`);
         }
         await server.close();
         expect(wrong.join('\n')).toBe('');
-        expect(judged).toBeGreaterThan(0);
+        expect(judged.length).toBeGreaterThan(0);
       }),
   ),
 );
