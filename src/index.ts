@@ -8,9 +8,6 @@ export { type ErrorCode, SumgateError } from './model/error.js';
 export type { Finding, Malformed, Note, Problem, Signature, Summary, Verdict, VerifyEvent } from './model/finding.js';
 export type { Name } from './model/name.js';
 export type { Shard } from './model/shard.js';
-export type { Change } from './operations/core/changes.js';
-export type { Source } from './operations/core/input.js';
-export type { Run } from './operations/core/run.js';
 export { type CreateEvent, type CreateResult, create } from './operations/create/create.js';
 export type { CreateOptions } from './operations/create/options.js';
 export { type DiffEvent, type DiffOptions, type DiffResult, diff } from './operations/diff.js';
@@ -21,3 +18,6 @@ export { type MergeEvent, type MergeOptions, type MergeResult, merge } from './o
 export { type UpdateEvent, type UpdateOptions, type UpdateResult, update } from './operations/update/update.js';
 export type { VerifyOptions } from './operations/verify/options.js';
 export { verify } from './operations/verify/verify.js';
+export type { Change } from './pipeline/check/changes.js';
+export type { Source } from './run/input.js';
+export type { Run } from './run/run.js';

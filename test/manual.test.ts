@@ -5,7 +5,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { declarations } from '../scripts/declarations.mjs';
-import { checkLibraryOptions } from '../src/operations/core/library-options.js';
+import { checkLibraryOptions } from '../src/run/library-options.js';
 import { check } from './support/examples.mjs';
 import { startServer } from './support/server.mjs';
 import { has, inSandbox, TOOLS, TOP } from './support/shell.mjs';
@@ -137,7 +137,7 @@ describe('the reference', async () => {
       }
       return true;
     };
-    const candidates = new Set(read('src/operations/core/library-options.ts').match(/\w+(?=:)/g));
+    const candidates = new Set(read('src/run/library-options.ts').match(/\w+(?=:)/g));
     const taken = [...candidates].filter((option) => !internal.includes(option) && isTaken(option));
     expect(firstColumn('docs/library.md', name).sort()).toEqual(taken.sort());
   });

@@ -2,8 +2,8 @@
 
 import { checkDistinct } from '../files/atomic.js';
 import { asPath } from '../files/path.js';
-import type { Sink } from '../operations/core/gate.js';
-import type { SignerOptions } from '../operations/core/signers.js';
+import type { SignerOptions } from '../pipeline/load/signers.js';
+import type { Sink } from '../pipeline/save/gate.js';
 import { guardFiles, pathWord, sourceOf } from './common.js';
 import type { SignerFlags } from './flags.js';
 import type { ReportFlags } from './report/present.js';

@@ -1,8 +1,8 @@
 import type { CAC } from 'cac';
 import { usageError } from '../model/error.js';
 import { count, shown } from '../model/text.js';
-import type { Source } from '../operations/core/input.js';
 import { createManifests } from '../operations/create/create.js';
+import type { Source } from '../run/input.js';
 import { STDOUT } from '../terminal/streams.js';
 import { archiveOptions, commonOptions, consume, guardFiles, localSourceOf, parseShard, pathWord } from './common.js';
 import {

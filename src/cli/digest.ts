@@ -2,8 +2,8 @@ import type { CAC } from 'cac';
 import { checksumLine } from '../manifest/checksum-line.js';
 import { usageError } from '../model/error.js';
 import { nameBytes } from '../model/name.js';
-import type { Source } from '../operations/core/input.js';
 import { digestAll } from '../operations/digest.js';
+import type { Source } from '../run/input.js';
 import { archiveOptions, commonOptions, consume, sourceOf, webOptions } from './common.js';
 import {
   ARCHIVES,

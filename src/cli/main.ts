@@ -5,7 +5,7 @@ import { asPath, WINDOWS } from '../files/path.js';
 import { outOfMemory, systemText } from '../files/system-error.js';
 import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
 import { shellWord, shown } from '../model/text.js';
-import { OverwritesInput } from '../operations/core/overwrite.js';
+import { OverwritesInput } from '../pipeline/save/overwrite.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { STDERR, STDOUT } from '../terminal/streams.js';

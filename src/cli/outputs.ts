@@ -3,7 +3,7 @@
 import type { Format } from '../manifest/format.js';
 import { usageError } from '../model/error.js';
 import { shown } from '../model/text.js';
-import type { OutputOptions } from '../operations/core/targets.js';
+import type { OutputOptions } from '../pipeline/save/targets.js';
 import { pathWord } from './common.js';
 
 export interface OutputFlags {

@@ -4,8 +4,8 @@ import { Transcoder } from '../manifest/encoding.js';
 import { usageError } from '../model/error.js';
 import { nameFromBytes } from '../model/name.js';
 import { shown } from '../model/text.js';
-import { Context } from '../operations/core/context.js';
-import { inputOf } from '../operations/core/input.js';
+import { Context } from '../run/context.js';
+import { inputOf } from '../run/input.js';
 import { localSourceOf } from './common.js';
 
 const LIST_LIMIT = 256 * 2 ** 20;

@@ -6,21 +6,21 @@ import { usageError } from '../model/error.js';
 import { asProblem, type Ending, type Note, note, type Problem, problem } from '../model/finding.js';
 import { folderOf, type Name } from '../model/name.js';
 import { asUnpacked, type FileRecord, type Modes, requireModes } from '../model/record.js';
+import { type Change, changesBetween } from '../pipeline/check/changes.js';
+import { idleModes } from '../pipeline/check/check.js';
+import { type Inventory, inventoryOf } from '../pipeline/load/inventory.js';
+import { unreadable } from '../pipeline/load/lines.js';
+import { existsIn, type Loaded, manifestOf } from '../pipeline/load/load.js';
+import { type Filter, filterOf } from '../pipeline/scan/filter.js';
+import { OwnFiles, signaturesBeside } from '../pipeline/scan/own-files.js';
+import { listingOf, scan } from '../pipeline/scan/scan.js';
+import { type Context, inContext } from '../run/context.js';
+import { checkReadOnce, type Input, type Source } from '../run/input.js';
+import { checkLibraryOptions } from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
+import { endingOf, recorder } from '../run/verdict.js';
 import { HEAD_BYTES, looksLikeArchive } from '../tree/archive/sniff.js';
 import { isUnread, type Listed, type Tree } from '../tree/tree.js';
-import { type Change, changesBetween } from './core/changes.js';
-import { idleModes } from './core/check.js';
-import { type Context, inContext } from './core/context.js';
-import { type Filter, filterOf } from './core/filter.js';
-import { checkReadOnce, type Input, type Source } from './core/input.js';
-import { type Inventory, inventoryOf } from './core/inventory.js';
-import { checkLibraryOptions } from './core/library-options.js';
-import { unreadable } from './core/lines.js';
-import { existsIn, type Loaded, manifestOf } from './core/load.js';
-import { OwnFiles, signaturesBeside } from './core/own-files.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from './core/run.js';
-import { listingOf, scan } from './core/scan.js';
-import { endingOf, recorder } from './core/verdict.js';
 
 export interface DiffOptions extends WalkOptions, WebOptions, OperationOptions {
   /** The algorithm to compare by. The default is whatever the manifests have, or else sha256. */

@@ -4,14 +4,14 @@ import { SumgateError, usageError } from '../model/error.js';
 import { asProblem, type Ending, type Note, type Problem } from '../model/finding.js';
 import { listOf } from '../model/list.js';
 import type { FileRecord } from '../model/record.js';
-import { inContext } from './core/context.js';
-import { filterOf } from './core/filter.js';
-import { checkReadOnce, type Source } from './core/input.js';
-import { type ArchiveOptions, insideOf } from './core/inside.js';
-import { checkLibraryOptions } from './core/library-options.js';
-import { asRun, type Operation, type OperationOptions, passOn, type WebOptions } from './core/run.js';
-import { digestInput, digestTree } from './core/tree-digest.js';
-import { endingOf, recorder } from './core/verdict.js';
+import { filterOf } from '../pipeline/scan/filter.js';
+import { digestInput, digestTree } from '../pipeline/scan/tree-digest.js';
+import { inContext } from '../run/context.js';
+import { checkReadOnce, type Source } from '../run/input.js';
+import { type ArchiveOptions, insideOf } from '../run/inside.js';
+import { checkLibraryOptions } from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, passOn, type WebOptions } from '../run/run.js';
+import { endingOf, recorder } from '../run/verdict.js';
 
 export interface DigestOptions extends WalkOptions, ArchiveOptions, WebOptions, OperationOptions {
   /** The default is sha256. */

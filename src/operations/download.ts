@@ -9,18 +9,18 @@ import { type Algorithm, requireAlgorithm } from '../model/algorithm.js';
 import { refuser, SumgateError, usageError } from '../model/error.js';
 import { note, problem, type Verdict, type VerifyEvent } from '../model/finding.js';
 import { shellWord, shown } from '../model/text.js';
+import { Catalogue, keyOf, type Wanted } from '../pipeline/check/catalogue.js';
+import { type Check, Checker, checkOf, expectationOf, matches, recordToServe } from '../pipeline/check/check.js';
+import { rooted } from '../pipeline/load/load.js';
+import { namesSigner, type SignerOptions, trustOf } from '../pipeline/load/signers.js';
+import { Gate, type Sink } from '../pipeline/save/gate.js';
+import { refuseOverwrite } from '../pipeline/save/overwrite.js';
+import { type Context, inContext } from '../run/context.js';
+import type { Source } from '../run/input.js';
+import { checkLibraryOptions } from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
 import { lastPart, servedName, shownUrl } from '../tree/site/url.js';
 import { isUnread } from '../tree/tree.js';
-import { Catalogue, keyOf, type Wanted } from './core/catalogue.js';
-import { type Check, Checker, checkOf, expectationOf, matches, recordToServe } from './core/check.js';
-import { type Context, inContext } from './core/context.js';
-import { Gate, type Sink } from './core/gate.js';
-import type { Source } from './core/input.js';
-import { checkLibraryOptions } from './core/library-options.js';
-import { rooted } from './core/load.js';
-import { refuseOverwrite } from './core/overwrite.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from './core/run.js';
-import { namesSigner, type SignerOptions, trustOf } from './core/signers.js';
 
 export interface DownloadOptions extends SignerOptions, WebOptions, OperationOptions {
   /** The digest that the file must have: hex, `sha256:HEX`, SRI or base64. */

@@ -1,11 +1,11 @@
 import { DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
+import { Context } from '../run/context.js';
+import type { Source } from '../run/input.js';
+import { checkLibraryOptions } from '../run/library-options.js';
+import type { OperationOptions, WebOptions } from '../run/run.js';
 import { isUnread } from '../tree/tree.js';
-import { Context } from './core/context.js';
-import type { Source } from './core/input.js';
-import { checkLibraryOptions } from './core/library-options.js';
-import type { OperationOptions, WebOptions } from './core/run.js';
 
 export interface HashFileOptions extends WebOptions, OperationOptions {
   /** The default is sha256. */

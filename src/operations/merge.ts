@@ -9,12 +9,8 @@ import { asProblem, type Ending, type Note, note, type Problem, problem } from '
 import { listOf } from '../model/list.js';
 import { compareNames, type Name } from '../model/name.js';
 import { count, shown } from '../model/text.js';
-import { type Context, inContext } from './core/context.js';
-import { checkReadOnce, fileNameOf, type Input, type Source } from './core/input.js';
-import { conflictOf, type Inventory, type Item, inventoryOf, unionOf } from './core/inventory.js';
-import { checkLibraryOptions } from './core/library-options.js';
-import { type Manifest, manifestOf } from './core/load.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from './core/run.js';
+import { conflictOf, type Inventory, type Item, inventoryOf, unionOf } from '../pipeline/load/inventory.js';
+import { type Manifest, manifestOf } from '../pipeline/load/load.js';
 import {
   type Contents,
   contentsOf,
@@ -26,8 +22,12 @@ import {
   targetFor,
   targetsOf,
   warningsOn,
-} from './core/targets.js';
-import { endingOf, recorder } from './core/verdict.js';
+} from '../pipeline/save/targets.js';
+import { type Context, inContext } from '../run/context.js';
+import { checkReadOnce, fileNameOf, type Input, type Source } from '../run/input.js';
+import { checkLibraryOptions } from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
+import { endingOf, recorder } from '../run/verdict.js';
 
 /** Of one kind. The rest are counted. */
 const MOST_NAMED = 10;

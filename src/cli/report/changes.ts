@@ -3,7 +3,7 @@
 import type { Ending, Note, Problem } from '../../model/finding.js';
 import { nameFields } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import type { Change } from '../../operations/core/changes.js';
+import type { Change } from '../../pipeline/check/changes.js';
 import type { Screen } from '../screen.js';
 import { JsonDocument } from './json-document.js';
 

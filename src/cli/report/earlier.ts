@@ -10,7 +10,7 @@ import { readPath, readStart } from '../../files/read.js';
 import { Spool } from '../../files/spool.js';
 import { attempt } from '../../files/system-error.js';
 import { problem } from '../../model/finding.js';
-import { Account } from '../../operations/core/account.js';
+import { Account } from '../../run/account.js';
 import { JsonPrinter } from './json.js';
 import { JunitPrinter } from './junit.js';
 

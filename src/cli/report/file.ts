@@ -7,7 +7,7 @@ import { usageError } from '../../model/error.js';
 import { isFinding } from '../../model/finding.js';
 import { foldedName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import { OverwritesInput } from '../../operations/core/overwrite.js';
+import { OverwritesInput } from '../../pipeline/save/overwrite.js';
 import { guardFiles } from '../common.js';
 import { holdsOtherData } from './earlier.js';
 import { JsonPrinter } from './json.js';

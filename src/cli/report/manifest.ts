@@ -1,5 +1,5 @@
 import { hexEscape } from '../../model/text.js';
-import { type Contents, recordsOf, type Target } from '../../operations/core/targets.js';
+import { type Contents, recordsOf, type Target } from '../../pipeline/save/targets.js';
 import { isTerminal, STDOUT } from '../../terminal/streams.js';
 import type { Screen } from '../screen.js';
 

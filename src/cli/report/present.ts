@@ -1,7 +1,7 @@
 import { SumgateError, usageError } from '../../model/error.js';
 import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
-import { Account } from '../../operations/core/account.js';
-import type { Operation } from '../../operations/core/run.js';
+import { Account } from '../../run/account.js';
+import type { Operation } from '../../run/run.js';
 import { consume } from '../common.js';
 import type { Screen } from '../screen.js';
 import type { Printer } from './printer.js';

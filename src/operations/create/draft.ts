@@ -5,7 +5,7 @@ import { sortByName } from '../../files/sort.js';
 import { manifestRecords } from '../../manifest/format.js';
 import type { Entry } from '../../model/entry.js';
 import { compareNames, type Name } from '../../model/name.js';
-import type { Contents, Target } from '../core/targets.js';
+import type { Contents, Target } from '../../pipeline/save/targets.js';
 
 const LINES_AT_ONCE = 1024;
 

@@ -9,16 +9,16 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
 import { checkShard, type Shard } from '../../model/shard.js';
+import { type OutputOptions, refusePayload, savedPaths, type Target, targetsOf } from '../../pipeline/save/targets.js';
+import { type Filter, filterOf } from '../../pipeline/scan/filter.js';
+import { OwnFiles } from '../../pipeline/scan/own-files.js';
+import { checkRoot, placesOf, USE_WIDER_ROOT } from '../../pipeline/scan/places.js';
+import { listingOf } from '../../pipeline/scan/scan.js';
+import type { Context } from '../../run/context.js';
+import { type Input, inputOf, type Source } from '../../run/input.js';
+import { type ArchiveOptions, insideOf } from '../../run/inside.js';
+import type { OperationOptions } from '../../run/run.js';
 import type { Listed, Tree } from '../../tree/tree.js';
-import type { Context } from '../core/context.js';
-import { type Filter, filterOf } from '../core/filter.js';
-import { type Input, inputOf, type Source } from '../core/input.js';
-import { type ArchiveOptions, insideOf } from '../core/inside.js';
-import { OwnFiles } from '../core/own-files.js';
-import { checkRoot, placesOf, USE_WIDER_ROOT } from '../core/places.js';
-import type { OperationOptions } from '../core/run.js';
-import { listingOf } from '../core/scan.js';
-import { type OutputOptions, refusePayload, savedPaths, type Target, targetsOf } from '../core/targets.js';
 
 export interface CreateOptions extends WalkOptions, OutputOptions, ArchiveOptions, OperationOptions {
   /** Names are relative to this folder. The default is the output's folder, else the working folder. */

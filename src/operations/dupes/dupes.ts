@@ -7,11 +7,11 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
-import { Context } from '../core/context.js';
-import { filterOf } from '../core/filter.js';
-import type { Operation, OperationOptions } from '../core/run.js';
-import { Survey, type Surveyed } from '../core/survey.js';
-import { endingOf, NO_FILE_FOUND, recorder } from '../core/verdict.js';
+import { filterOf } from '../../pipeline/scan/filter.js';
+import { Survey, type Surveyed } from '../../pipeline/scan/survey.js';
+import { Context } from '../../run/context.js';
+import type { Operation, OperationOptions } from '../../run/run.js';
+import { endingOf, NO_FILE_FOUND, recorder } from '../../run/verdict.js';
 import { type Linking, linkCopy } from './link.js';
 import { hashSuspects } from './suspects.js';
 

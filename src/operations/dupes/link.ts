@@ -6,7 +6,7 @@ import { codeText, systemText } from '../../files/system-error.js';
 import { isSameEntry } from '../../files/temporary.js';
 import { SumgateError } from '../../model/error.js';
 import { shown } from '../../model/text.js';
-import { isUnchanged, type Surveyed } from '../core/survey.js';
+import { isUnchanged, type Surveyed } from '../../pipeline/scan/survey.js';
 
 export interface Linking {
   kind: LinkKind;

@@ -3,9 +3,9 @@ import { sameBytes } from '../../files/relink.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
 import { fileProblem, type Problem } from '../../model/finding.js';
+import type { Surveyed } from '../../pipeline/scan/survey.js';
+import type { Context } from '../../run/context.js';
 import { isUnread, type Request } from '../../tree/tree.js';
-import type { Context } from '../core/context.js';
-import type { Surveyed } from '../core/survey.js';
 
 /** From this size on, comparing a file with another is cheaper than hashing it. */
 const WORTH_COMPARING = 256 * 1024;

@@ -17,13 +17,13 @@ import {
 } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
+import { Checker, checkOf, expectationOf, type Step, unlisted } from '../../pipeline/check/check.js';
+import { filterOf } from '../../pipeline/scan/filter.js';
+import { isUnchanged, Survey, type Surveyed } from '../../pipeline/scan/survey.js';
+import { Context } from '../../run/context.js';
+import { type Operation, type OperationOptions, passOn } from '../../run/run.js';
+import { endingOf, NO_FILE_FOUND, recorder } from '../../run/verdict.js';
 import { isUnread } from '../../tree/tree.js';
-import { Checker, checkOf, expectationOf, type Step, unlisted } from '../core/check.js';
-import { Context } from '../core/context.js';
-import { filterOf } from '../core/filter.js';
-import { type Operation, type OperationOptions, passOn } from '../core/run.js';
-import { isUnchanged, Survey, type Surveyed } from '../core/survey.js';
-import { endingOf, NO_FILE_FOUND, recorder } from '../core/verdict.js';
 import { splitStamp, stampedName } from './names.js';
 
 export interface StampOptions extends WalkOptions, OperationOptions {

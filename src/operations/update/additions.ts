@@ -6,8 +6,8 @@ import { readStart } from '../../files/read.js';
 import { isTemporaryName } from '../../files/temporary.js';
 import type { Found } from '../../files/walk.js';
 import { isManifestName, sidecarTarget } from '../../manifest/file-name.js';
+import { readsAsManifest } from '../../pipeline/save/targets.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import { readsAsManifest } from '../core/targets.js';
 
 /** What every manifest that sumgate writes has near its start, unless its name tells. It spares parsing other files. */
 const MANIFEST_START = /[\da-f]{16}|^#mtree|"sumgate-manifest"| [\dA-F]{8}$/m;

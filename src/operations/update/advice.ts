@@ -9,9 +9,9 @@ import { type Note, note, type Problem, problem } from '../../model/finding.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
-import type { Change } from '../core/changes.js';
-import type { Inventory } from '../core/inventory.js';
-import { type RootAdvice, USE_WIDER_ROOT } from '../core/places.js';
+import type { Change } from '../../pipeline/check/changes.js';
+import type { Inventory } from '../../pipeline/load/inventory.js';
+import { type RootAdvice, USE_WIDER_ROOT } from '../../pipeline/scan/places.js';
 import type { Plan, Scope } from './plan.js';
 
 type Records = ReadonlyMap<Name, FileRecord>;

@@ -11,10 +11,10 @@ import { SumgateError } from '../../model/error.js';
 import type { Name } from '../../model/name.js';
 import { compare, type Digest, type FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
+import type { Inventory } from '../../pipeline/load/inventory.js';
+import type { Target } from '../../pipeline/save/targets.js';
+import type { Context } from '../../run/context.js';
 import { isUnread } from '../../tree/tree.js';
-import type { Context } from '../core/context.js';
-import type { Inventory } from '../core/inventory.js';
-import type { Target } from '../core/targets.js';
 import type { Scope } from './plan.js';
 
 /** The smallest files are tried, out of this many that are there. */

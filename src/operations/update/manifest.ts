@@ -10,12 +10,12 @@ import { DEFAULT_ALGORITHM } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
 import { type Note, note } from '../../model/finding.js';
 import { shown } from '../../model/text.js';
-import { fileInput } from '../core/input.js';
-import type { Inventory } from '../core/inventory.js';
-import { unreadable } from '../core/lines.js';
-import { type Loaded, manifestOf } from '../core/load.js';
-import { signaturesBeside } from '../core/own-files.js';
-import { type Contents, replacementsOf, type Target } from '../core/targets.js';
+import type { Inventory } from '../../pipeline/load/inventory.js';
+import { unreadable } from '../../pipeline/load/lines.js';
+import { type Loaded, manifestOf } from '../../pipeline/load/load.js';
+import { type Contents, replacementsOf, type Target } from '../../pipeline/save/targets.js';
+import { signaturesBeside } from '../../pipeline/scan/own-files.js';
+import { fileInput } from '../../run/input.js';
 
 /** A manifest as it was when the run began. */
 export interface Original {

@@ -9,12 +9,12 @@ import { type Found, type Place, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { folderOf, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
+import type { Inventory } from '../../pipeline/load/inventory.js';
+import { respelled } from '../../pipeline/load/spellings.js';
+import type { Filter } from '../../pipeline/scan/filter.js';
+import type { OwnFiles } from '../../pipeline/scan/own-files.js';
+import type { Context } from '../../run/context.js';
 import type { Tree } from '../../tree/tree.js';
-import type { Context } from '../core/context.js';
-import type { Filter } from '../core/filter.js';
-import type { Inventory } from '../core/inventory.js';
-import type { OwnFiles } from '../core/own-files.js';
-import { respelled } from '../core/spellings.js';
 import { whyNotAdded } from './additions.js';
 import type { History, Times } from './times.js';
 

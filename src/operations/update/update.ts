@@ -13,19 +13,19 @@ import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
-import { type Change, changesBetween } from '../core/changes.js';
-import { type Context, inContext } from '../core/context.js';
-import { filterOf } from '../core/filter.js';
-import { fileInput, inputOf, type Source } from '../core/input.js';
-import { type Inventory, inventoryOf } from '../core/inventory.js';
-import { checkLibraryOptions } from '../core/library-options.js';
-import { existsIn, manifestOf } from '../core/load.js';
-import { OwnFiles } from '../core/own-files.js';
-import { checkRoot, placesOf } from '../core/places.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run } from '../core/run.js';
-import { scan } from '../core/scan.js';
-import { contentsOf } from '../core/targets.js';
-import { endingOf, recorder } from '../core/verdict.js';
+import { type Change, changesBetween } from '../../pipeline/check/changes.js';
+import { type Inventory, inventoryOf } from '../../pipeline/load/inventory.js';
+import { existsIn, manifestOf } from '../../pipeline/load/load.js';
+import { contentsOf } from '../../pipeline/save/targets.js';
+import { filterOf } from '../../pipeline/scan/filter.js';
+import { OwnFiles } from '../../pipeline/scan/own-files.js';
+import { checkRoot, placesOf } from '../../pipeline/scan/places.js';
+import { scan } from '../../pipeline/scan/scan.js';
+import { type Context, inContext } from '../../run/context.js';
+import { fileInput, inputOf, type Source } from '../../run/input.js';
+import { checkLibraryOptions } from '../../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, passOn, type Run } from '../../run/run.js';
+import { endingOf, recorder } from '../../run/verdict.js';
 import {
   damagedFiles,
   damageProblems,

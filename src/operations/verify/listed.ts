@@ -9,17 +9,17 @@ import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
+import { type Check, type Checker, checkOf, resultName, type Step } from '../../pipeline/check/check.js';
+import { Coverage } from '../../pipeline/load/coverage.js';
+import type { Expectation } from '../../pipeline/load/expectations.js';
+import { existsIn, loadManifest, type RootedManifest } from '../../pipeline/load/load.js';
+import { hasOtherSpellings, respelled } from '../../pipeline/load/spellings.js';
+import { signaturesBeside } from '../../pipeline/scan/own-files.js';
+import type { Exemption } from '../../run/account.js';
+import type { Context } from '../../run/context.js';
+import { fileNameOf } from '../../run/input.js';
+import { passOn } from '../../run/run.js';
 import type { Tree, Unread } from '../../tree/tree.js';
-import type { Exemption } from '../core/account.js';
-import { type Check, type Checker, checkOf, resultName, type Step } from '../core/check.js';
-import type { Context } from '../core/context.js';
-import { Coverage } from '../core/coverage.js';
-import type { Expectation } from '../core/expectations.js';
-import { fileNameOf } from '../core/input.js';
-import { existsIn, loadManifest, type RootedManifest } from '../core/load.js';
-import { signaturesBeside } from '../core/own-files.js';
-import { passOn } from '../core/run.js';
-import { hasOtherSpellings, respelled } from '../core/spellings.js';
 import { locateManifests } from './locate.js';
 import type { Settings } from './options.js';
 import type { ListedNames } from './unlisted.js';
@@ -107,7 +107,7 @@ class Reader {
       item.kind === 'expectation' && !item.unnamed && !mayBeRespelled(item);
     const takeAny = async (item: Expectation | Diagnostic, steps: Step[]): Promise<void> => {
       if (item.kind === 'problem' && manifest.chosen && this.#settings.manifests.length > 1) {
-        steps.push((await import('./slips.js')).withOperandHint(item, manifest.input));
+        steps.push((await import('../../pipeline/check/hints/slips.js')).withOperandHint(item, manifest.input));
       } else if (item.kind !== 'expectation') steps.push(item);
       else if (item.unnamed && (await namesNoFile(item, manifest))) nameless = true;
       else {

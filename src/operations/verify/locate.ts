@@ -6,12 +6,12 @@ import { usageError } from '../../model/error.js';
 import { type Diagnostic, fileProblem, type Note, note, problem } from '../../model/finding.js';
 import { folderOf, lastPart, type Name } from '../../model/name.js';
 import { count, shown } from '../../model/text.js';
+import { homeOf, type RootedManifest, rooted } from '../../pipeline/load/load.js';
+import { OwnFiles } from '../../pipeline/scan/own-files.js';
+import type { Context } from '../../run/context.js';
+import { inputIn } from '../../run/input.js';
 import { DETACHED_ENDINGS } from '../../signature/sniff.js';
 import { isUnread, type Listed, type Tree } from '../../tree/tree.js';
-import type { Context } from '../core/context.js';
-import { inputIn } from '../core/input.js';
-import { homeOf, type RootedManifest, rooted } from '../core/load.js';
-import { OwnFiles } from '../core/own-files.js';
 import type { Settings } from './options.js';
 
 const MOST_LISTS_NAMED = 100;

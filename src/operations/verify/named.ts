@@ -5,13 +5,20 @@ import { asPath, baseNameOf, nameOf } from '../../files/path.js';
 import type { VerifyEvent } from '../../model/finding.js';
 import { lastPart } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
+import { Catalogue, keyOf, type Wanted } from '../../pipeline/check/catalogue.js';
+import {
+  type Check,
+  type Checker,
+  checkOf,
+  expectationOf,
+  recordToServe,
+  type Step,
+} from '../../pipeline/check/check.js';
+import type { Gate } from '../../pipeline/save/gate.js';
+import { digestTree } from '../../pipeline/scan/tree-digest.js';
+import type { Context } from '../../run/context.js';
+import { fileNameOf, type Input } from '../../run/input.js';
 import { isUnread, type Result, type Tree } from '../../tree/tree.js';
-import { Catalogue, keyOf, type Wanted } from '../core/catalogue.js';
-import { type Check, type Checker, checkOf, expectationOf, recordToServe, type Step } from '../core/check.js';
-import type { Context } from '../core/context.js';
-import type { Gate } from '../core/gate.js';
-import { fileNameOf, type Input } from '../core/input.js';
-import { digestTree } from '../core/tree-digest.js';
 import { locateManifests } from './locate.js';
 import { NearestSearch } from './nearest.js';
 import type { Settings } from './options.js';

@@ -8,13 +8,13 @@ import { addTo } from '../../model/list.js';
 import { foldedName, joinName, type Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
+import { resultName, unlisted } from '../../pipeline/check/check.js';
+import type { Expectation } from '../../pipeline/load/expectations.js';
+import type { Manifest } from '../../pipeline/load/load.js';
+import type { Filter } from '../../pipeline/scan/filter.js';
+import { listingOf } from '../../pipeline/scan/scan.js';
+import type { Context } from '../../run/context.js';
 import type { Listed, Tree } from '../../tree/tree.js';
-import { resultName, unlisted } from '../core/check.js';
-import type { Context } from '../core/context.js';
-import type { Expectation } from '../core/expectations.js';
-import type { Filter } from '../core/filter.js';
-import type { Manifest } from '../core/load.js';
-import { listingOf } from '../core/scan.js';
 import type { Settings } from './options.js';
 
 /** The names that the manifests list under one root. */
@@ -151,7 +151,7 @@ export async function* unlistedEvents(
     for (const stranger of await withoutAliases(here, root, names, context)) strangers.push(stranger);
   }
   if (trust && strangers.length > 0) {
-    const hintsFor = (await import('./slips.js')).signatureHinter(manifests);
+    const hintsFor = (await import('../../pipeline/check/hints/slips.js')).signatureHinter(manifests);
     for (const stranger of strangers) stranger.hints ??= hintsFor(stranger.found);
   }
   for await (const piece of inPieces(await sortByName(strangers, new Pace(context.signal)), context.signal)) {

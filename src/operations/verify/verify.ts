@@ -5,14 +5,14 @@ import type { Verdict, VerifyEvent } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { requireModes } from '../../model/record.js';
+import { Checker } from '../../pipeline/check/check.js';
+import type { Gate } from '../../pipeline/save/gate.js';
+import { type Context, inContext } from '../../run/context.js';
+import { fileNameOf, type Source } from '../../run/input.js';
+import { checkLibraryOptions } from '../../run/library-options.js';
+import { asRun, type Operation, type Run } from '../../run/run.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 import type { Tree } from '../../tree/tree.js';
-import { Checker } from '../core/check.js';
-import { type Context, inContext } from '../core/context.js';
-import type { Gate } from '../core/gate.js';
-import { fileNameOf, type Source } from '../core/input.js';
-import { checkLibraryOptions } from '../core/library-options.js';
-import { asRun, type Operation, type Run } from '../core/run.js';
 import { listedEvents } from './listed.js';
 import { type Settings, settingsOf, type VerifyOptions } from './options.js';
 
@@ -50,7 +50,7 @@ export function verifyManifests(sources: readonly Source[], options: VerifyOptio
     const modes = options.modes === undefined ? undefined : requireModes(options.modes);
     const policy = { strict, ignoreMissing, hints: options.hints !== false, modes };
     const checker = new Checker(policy, context);
-    const gate = output === undefined ? undefined : new (await import('../core/gate.js')).Gate(output);
+    const gate = output === undefined ? undefined : new (await import('../../pipeline/save/gate.js')).Gate(output);
     try {
       const verdict = yield* checker.conclude(eventsOf(settings, gate, checker, context));
       if (verdict.ok) await gate?.release(context.signal);

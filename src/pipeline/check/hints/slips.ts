@@ -1,13 +1,13 @@
 /** Hints for a command line that probably does not say what was meant. They never change the verdict. */
 
-import { isManifestName, isReleaseListName } from '../../manifest/file-name.js';
-import type { Problem } from '../../model/finding.js';
-import { lastPart, type Name } from '../../model/name.js';
-import { literalGlob, shellWord } from '../../model/text.js';
-import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import type { Listed } from '../../tree/tree.js';
-import { fileNameOf, type Input } from '../core/input.js';
-import type { Manifest } from '../core/load.js';
+import { isManifestName, isReleaseListName } from '../../../manifest/file-name.js';
+import type { Problem } from '../../../model/finding.js';
+import { lastPart, type Name } from '../../../model/name.js';
+import { literalGlob, shellWord } from '../../../model/text.js';
+import { fileNameOf, type Input } from '../../../run/input.js';
+import { SIGNATURE_FILE_ENDINGS } from '../../../signature/sniff.js';
+import type { Listed } from '../../../tree/tree.js';
+import type { Manifest } from '../../load/load.js';
 
 /** The problem of one operand among several, which may be a site or a download that lacks its flag. */
 export function withOperandHint(problem: Problem, input: Input): Problem {

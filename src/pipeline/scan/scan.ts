@@ -6,8 +6,8 @@ import { fileProblem, type Note, note, type Problem } from '../../model/finding.
 import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
+import type { Context } from '../../run/context.js';
 import { isUnread, type Listed, type Location, type Request, type Tree } from '../../tree/tree.js';
-import type { Context } from './context.js';
 import type { Filter } from './filter.js';
 
 export interface Scanned {

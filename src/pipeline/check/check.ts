@@ -15,13 +15,13 @@ import {
 import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { asUnpacked, compare, type Digest, type FileRecord, type Modes } from '../../model/record.js';
+import { Account, type Policy } from '../../run/account.js';
+import type { Context } from '../../run/context.js';
+import type { Operation } from '../../run/run.js';
 import { isUnread, type Location, type Request, type Result, type Tree } from '../../tree/tree.js';
-import { Account, type Policy } from './account.js';
-import type { Context } from './context.js';
-import type { Expectation } from './expectations.js';
-import type { Hints } from './hints.js';
-import type { RootedManifest } from './load.js';
-import type { Operation } from './run.js';
+import type { Expectation } from '../load/expectations.js';
+import type { RootedManifest } from '../load/load.js';
+import type { Hints } from './hints/hints.js';
 
 /** Of each kind of failure. A hint can cost a second read, and when thousands of files fail they have one cause. */
 const MOST_HINTED = 10;
@@ -228,7 +228,7 @@ export class Checker {
     const [check, tree] = this.#toExplain.get(finding) ?? [];
     if (!check) return;
     this.#toExplain.delete(finding);
-    this.#hints ??= new (await import('./hints.js')).Hints(this.manifests, this.#context);
+    this.#hints ??= new (await import('./hints/hints.js')).Hints(this.manifests, this.#context);
     const hint = await this.#hints.hintFor(finding, check, tree);
     if (hint) finding.hints = [hint];
   }

@@ -8,11 +8,11 @@ import type { Line, MalformedLine } from '../../model/entry.js';
 import { SumgateError } from '../../model/error.js';
 import { looksBinary, looksLikeHtml } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
+import { fileNameOf } from '../../run/input.js';
+import type { Operation } from '../../run/run.js';
 import { looksLikeDetachedSignature } from '../../signature/sniff.js';
 import { looksLikeArchive } from '../../tree/archive/sniff.js';
-import { fileNameOf } from './input.js';
 import type { Manifest } from './load.js';
-import type { Operation } from './run.js';
 
 function hintsFor(start: Buffer, fault: MalformedLine | undefined): string[] {
   if (start.toString().trim() === '') return ['it is empty'];

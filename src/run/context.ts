@@ -1,17 +1,17 @@
-import { Resolver } from '../../files/lookup.js';
-import { OpenLimit } from '../../files/open-limit.js';
-import { abortable, inPieces } from '../../files/pace.js';
-import { asPath, type Path, WORKING_FOLDER } from '../../files/path.js';
-import { readPath } from '../../files/read.js';
-import { outOfMemory, systemCode } from '../../files/system-error.js';
-import type { HashAll, RunOptions } from '../../hash/task.js';
-import type { Algorithm } from '../../model/algorithm.js';
-import { SumgateError } from '../../model/error.js';
-import type { FileRecord } from '../../model/record.js';
-import type { Archive, ArchiveOptions } from '../../tree/archive/archive.js';
-import { folderTree, recordOf, unreadFor } from '../../tree/folder.js';
-import type { Web } from '../../tree/site/site.js';
-import { isUnread, type Location, type Request, type Tree, type Unread } from '../../tree/tree.js';
+import { Resolver } from '../files/lookup.js';
+import { OpenLimit } from '../files/open-limit.js';
+import { abortable, inPieces } from '../files/pace.js';
+import { asPath, type Path, WORKING_FOLDER } from '../files/path.js';
+import { readPath } from '../files/read.js';
+import { outOfMemory, systemCode } from '../files/system-error.js';
+import type { HashAll, RunOptions } from '../hash/task.js';
+import type { Algorithm } from '../model/algorithm.js';
+import { SumgateError } from '../model/error.js';
+import type { FileRecord } from '../model/record.js';
+import type { Archive, ArchiveOptions } from '../tree/archive/archive.js';
+import { folderTree, recordOf, unreadFor } from '../tree/folder.js';
+import type { Web } from '../tree/site/site.js';
+import { isUnread, type Location, type Request, type Tree, type Unread } from '../tree/tree.js';
 import { type Input, inputOf, type Source } from './input.js';
 import type { Operation, OperationOptions, WebOptions } from './run.js';
 
@@ -63,13 +63,13 @@ export class Context {
   }
 
   web(): Promise<Web> {
-    this.#web ??= import('../../tree/site/site.js').then(({ openWeb }) => this.#own(openWeb(this.#webOptions)));
+    this.#web ??= import('../tree/site/site.js').then(({ openWeb }) => this.#own(openWeb(this.#webOptions)));
     return this.#web;
   }
 
   /** Reads and checks a whole archive. A fault of the whole is thrown with the code FILE. */
   async archive(input: Input, options: ArchiveOptions): Promise<Archive> {
-    const { openArchive } = await import('../../tree/archive/archive.js');
+    const { openArchive } = await import('../tree/archive/archive.js');
     const isOnDisk = input.kind === 'file' || input.kind === 'folder';
     const source = isOnDisk ? input.path : { name: input.label, chunks: this.bytesOf(input) };
     // A run waits only for its first archive. With two, every run could be waiting for another's.
@@ -132,7 +132,7 @@ export class Context {
     copy?: (chunk: Uint8Array) => void,
   ): Promise<FileRecord | Unread> {
     if (input.kind === 'file' && !input.held) return this.readOne(this.folder(), { location: input.path, algorithms });
-    const { hashStream } = await import('../../hash/stream.js');
+    const { hashStream } = await import('../hash/stream.js');
     const bytes = this.bytesOf(input);
     async function* chunks(): AsyncGenerator<Uint8Array> {
       for await (const chunk of bytes) {

@@ -3,9 +3,9 @@
  * and a check that was asked for must not be skipped. So each option's name and type are checked at the door.
  */
 
-import { usageError } from '../../model/error.js';
-import { listOf } from '../../model/list.js';
-import { shown } from '../../model/text.js';
+import { usageError } from '../model/error.js';
+import { listOf } from '../model/list.js';
+import { shown } from '../model/text.js';
 import { isBytes } from './input.js';
 
 /** What an option must be, in words, and the test for it. `undefined` always passes. */

@@ -1,7 +1,7 @@
 /** How a run ends. Every native command takes its exit code from `endingOf`. */
 
-import { type ExitCode, exitCodeOf } from '../../model/error.js';
-import { type Ending, type Problem, problem } from '../../model/finding.js';
+import { type ExitCode, exitCodeOf } from '../model/error.js';
+import { type Ending, type Problem, problem } from '../model/finding.js';
 
 /** Where several exit codes apply, the first of these wins. */
 const GRAVEST_FIRST = [2, 4, 1, 3] as const;

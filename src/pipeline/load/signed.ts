@@ -8,6 +8,8 @@ import { SumgateError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
 import { looksLikeHtml } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
+import type { Context } from '../../run/context.js';
+import { besideOf, type Input, inputOf } from '../../run/input.js';
 import {
   type Labelled,
   loadSigners,
@@ -17,8 +19,6 @@ import {
   signatureExtensions,
 } from '../../signature/signers.js';
 import { isMinisignKeyText } from '../../signature/sniff.js';
-import type { Context } from './context.js';
-import { besideOf, type Input, inputOf } from './input.js';
 import type { SignerOptions } from './signers.js';
 
 const KEY_LIMIT = 16 * 2 ** 20;

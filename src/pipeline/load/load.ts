@@ -10,15 +10,15 @@ import { SumgateError, usageError } from '../../model/error.js';
 import { asProblem, type Diagnostic, type Note, note, type Signature } from '../../model/finding.js';
 import { lastPart, type Name, plainName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
+import type { Context } from '../../run/context.js';
+import { fileNameOf, type Input } from '../../run/input.js';
+import { type Operation, passOn } from '../../run/run.js';
 import type { Subject } from '../../signature/signers.js';
 import { BUNDLE_ENDINGS, BUNDLE_HEAD_BYTES, looksLikeBundle } from '../../signature/sniff.js';
 import { folderOf, isRemotePlainHttp } from '../../tree/site/url.js';
 import type { Tree } from '../../tree/tree.js';
-import type { Context } from './context.js';
 import { addDigest, type Expectation, Expectations, type IsMeant } from './expectations.js';
-import { fileNameOf, type Input } from './input.js';
 import { linesOf, unreadable } from './lines.js';
-import { type Operation, passOn } from './run.js';
 import type { Trust } from './signed.js';
 
 export interface Manifest {

@@ -1,5 +1,5 @@
-import type { HashAll, RunOptions } from '../../hash/task.js';
-import { SumgateError } from '../../model/error.js';
+import type { HashAll, RunOptions } from '../hash/task.js';
+import { SumgateError } from '../model/error.js';
 
 /**
  * A long operation. Await it for its result; or loop over it for its events as they happen, and then await it.

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Fingerprints } from '../../src/operations/core/fingerprints.js';
+import { Fingerprints } from '../../src/pipeline/load/fingerprints.js';
 
 test.each([1, 7, 1000, 299_999])('each text keeps its first value, with a lookup after every %i additions', (step) => {
   const [prints, judge] = [new Fingerprints(), new Map()];

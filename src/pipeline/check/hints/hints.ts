@@ -1,26 +1,26 @@
 /** Likely causes of a failure. They are looked for only after it, and never change the verdict. */
 
-import { type Child, listFolder } from '../../files/folder.js';
-import { absolutePath, namesUnder, realPath, statOf, workingFolder } from '../../files/lookup.js';
-import { asPath, baseNameOf, nameOf, type Path, parentOf, pathOf, WORKING_FOLDER } from '../../files/path.js';
-import { readStart } from '../../files/read.js';
-import { attempt } from '../../files/system-error.js';
-import { loadHasher } from '../../hash/backends.js';
-import { hashStream } from '../../hash/stream.js';
-import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../manifest/names.js';
-import { type Algorithm, sameLengthAs } from '../../model/algorithm.js';
-import type { Comparison, Finding } from '../../model/finding.js';
-import { lastPart, type Name, plainName } from '../../model/name.js';
-import { compare, type Digest } from '../../model/record.js';
-import { looksLikeHtml } from '../../model/sniff.js';
-import { shellWord, shown } from '../../model/text.js';
-import { HEAD_BYTES, signatureOf } from '../../tree/archive/sniff.js';
-import type { Tree } from '../../tree/tree.js';
-import type { Check } from './check.js';
-import { Context } from './context.js';
-import { Fingerprints } from './fingerprints.js';
-import { existsIn, loadManifest, type RootedManifest } from './load.js';
-import { COMPRESSION_ENDINGS, withoutCompression } from './spellings.js';
+import { type Child, listFolder } from '../../../files/folder.js';
+import { absolutePath, namesUnder, realPath, statOf, workingFolder } from '../../../files/lookup.js';
+import { asPath, baseNameOf, nameOf, type Path, parentOf, pathOf, WORKING_FOLDER } from '../../../files/path.js';
+import { readStart } from '../../../files/read.js';
+import { attempt } from '../../../files/system-error.js';
+import { loadHasher } from '../../../hash/backends.js';
+import { hashStream } from '../../../hash/stream.js';
+import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../../manifest/names.js';
+import { type Algorithm, sameLengthAs } from '../../../model/algorithm.js';
+import type { Comparison, Finding } from '../../../model/finding.js';
+import { lastPart, type Name, plainName } from '../../../model/name.js';
+import { compare, type Digest } from '../../../model/record.js';
+import { looksLikeHtml } from '../../../model/sniff.js';
+import { shellWord, shown } from '../../../model/text.js';
+import { Context } from '../../../run/context.js';
+import { HEAD_BYTES, signatureOf } from '../../../tree/archive/sniff.js';
+import type { Tree } from '../../../tree/tree.js';
+import { Fingerprints } from '../../load/fingerprints.js';
+import { existsIn, loadManifest, type RootedManifest } from '../../load/load.js';
+import { COMPRESSION_ENDINGS, withoutCompression } from '../../load/spellings.js';
+import type { Check } from '../check.js';
 
 /** A larger file is not read again for the sake of a hint. */
 const MOST_BYTES = 32 * 2 ** 20;
@@ -67,7 +67,7 @@ async function onceUncompressed(
   const format = signatureOf(readStart(path, HEAD_BYTES));
   if (!format || format === 'zip') return undefined;
   const hint = `the digest is of the file once uncompressed; unpack it with ${format} first`;
-  const { decompressed } = await import('../../tree/archive/decompressed.js');
+  const { decompressed } = await import('../../../tree/archive/decompressed.js');
   async function* chunks(): AsyncGenerator<Uint8Array> {
     let room = MOST_UNCOMPRESSED_BYTES;
     for await (const chunk of (await decompressed(path))?.chunks ?? []) {

@@ -7,17 +7,17 @@ import { addTo } from '../../model/list.js';
 import { type Name, plainName } from '../../model/name.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { shellWord, shown, trimBlanks } from '../../model/text.js';
+import type { Context } from '../../run/context.js';
+import { type Operation, passOn } from '../../run/run.js';
 import { percentDecoded, servedName, withoutSecrets } from '../../tree/site/url.js';
 import { isUnread, type Location, type Unread } from '../../tree/tree.js';
+import { Coverage } from '../load/coverage.js';
+import type { Expectation, IsMeant } from '../load/expectations.js';
+import { type Loaded, type LoadSettings, loadManifest, type RootedManifest } from '../load/load.js';
+import type { Trust } from '../load/signed.js';
+import { respelled, withoutCompression } from '../load/spellings.js';
 import { type Check, checkOf, type Step, unlisted } from './check.js';
-import type { Context } from './context.js';
-import { Coverage } from './coverage.js';
-import type { Expectation, IsMeant } from './expectations.js';
 import { followLinks } from './listed-links.js';
-import { type Loaded, type LoadSettings, loadManifest, type RootedManifest } from './load.js';
-import { type Operation, passOn } from './run.js';
-import type { Trust } from './signed.js';
-import { respelled, withoutCompression } from './spellings.js';
 
 /** So many of the other entries are kept, to explain why a file is not listed. */
 const MOST_SAMPLED = 50_000;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Account } from '../../src/operations/core/account.js';
+import { Account } from '../../src/run/account.js';
 
 test('an entry that neither gets a result nor is set aside keeps the run from passing', () => {
   const account = new Account();

@@ -5,12 +5,12 @@ import { type Diagnostic, type Note, type Problem, problem } from '../../model/f
 import type { Name } from '../../model/name.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
-import type { Context } from './context.js';
+import type { Context } from '../../run/context.js';
+import { type Operation, passOn } from '../../run/run.js';
+import type { Filter } from '../scan/filter.js';
 import { Coverage } from './coverage.js';
 import type { Expectation } from './expectations.js';
-import type { Filter } from './filter.js';
 import { type Loaded, type LoadSettings, loadManifest, type Manifest } from './load.js';
-import { type Operation, passOn } from './run.js';
 
 /** Of one manifest. The rest are counted. */
 const MOST_FAULTS = 10;

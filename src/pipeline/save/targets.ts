@@ -25,7 +25,7 @@ import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { looksBinary } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
-import type { Inventory, Item } from './inventory.js';
+import type { Inventory, Item } from '../load/inventory.js';
 
 /** How much of an existing output is looked at, to tell a manifest from a payload. */
 const SAMPLE_BYTES = 64 * 1024;

@@ -8,13 +8,13 @@ import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { fileProblem, type Note, type Problem } from '../../model/finding.js';
 import type { FileRecord } from '../../model/record.js';
+import type { Context } from '../../run/context.js';
+import type { Input } from '../../run/input.js';
+import type { Operation } from '../../run/run.js';
+import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { isUnread, type Tree } from '../../tree/tree.js';
-import type { Context } from './context.js';
 import type { Filter } from './filter.js';
-import type { Input } from './input.js';
-import type { Operation } from './run.js';
 import { listingOf, scan } from './scan.js';
-import { NO_FILE_FOUND } from './verdict.js';
 
 export interface DigestSettings {
   algorithm: Algorithm;

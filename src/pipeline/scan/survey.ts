@@ -11,7 +11,7 @@ import { type Place, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { folderOf, leavesRoot, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import type { Context } from './context.js';
+import type { Context } from '../../run/context.js';
 import type { Filter } from './filter.js';
 import { placesOf } from './places.js';
 

@@ -1,7 +1,7 @@
-import type { Algorithm } from '../../model/algorithm.js';
-import { usageError } from '../../model/error.js';
-import type { Name } from '../../model/name.js';
-import type { Tree } from '../../tree/tree.js';
+import type { Algorithm } from '../model/algorithm.js';
+import { usageError } from '../model/error.js';
+import type { Name } from '../model/name.js';
+import type { Tree } from '../tree/tree.js';
 import type { Context } from './context.js';
 import type { Source } from './input.js';
 

@@ -1,12 +1,12 @@
 /** Operands. Each is resolved once, into an `Input`, and no later code asks again what it is. */
 
-import { isStreamPath, statOf } from '../../files/lookup.js';
-import { asPath, baseNameOf, type Path } from '../../files/path.js';
-import { readInput } from '../../files/read.js';
-import { usageError } from '../../model/error.js';
-import { lastPart, type Name } from '../../model/name.js';
-import { isHttp, servedName, shownUrl } from '../../tree/site/url.js';
-import type { Tree } from '../../tree/tree.js';
+import { isStreamPath, statOf } from '../files/lookup.js';
+import { asPath, baseNameOf, type Path } from '../files/path.js';
+import { readInput } from '../files/read.js';
+import { usageError } from '../model/error.js';
+import { lastPart, type Name } from '../model/name.js';
+import { isHttp, servedName, shownUrl } from '../tree/site/url.js';
+import type { Tree } from '../tree/tree.js';
 
 /** A file as a caller gives it: a path, its bytes, a stream of them, or a `URL`. A string is never taken for a URL. */
 export type Source = string | Uint8Array | AsyncIterable<Uint8Array> | URL;

@@ -1,8 +1,8 @@
 import { usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
+import type { Context } from '../../run/context.js';
+import type { Source } from '../../run/input.js';
 import { checkSignerOptions } from '../../signature/options.js';
-import type { Context } from './context.js';
-import type { Source } from './input.js';
 import type { Trust } from './signed.js';
 
 /** Who must have signed each manifest. Setting one of these to `undefined` is refused, unless another names a signer. */

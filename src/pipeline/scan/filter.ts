@@ -12,9 +12,9 @@ import { type Note, note } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { joinName, type Name, nameFromBytes } from '../../model/name.js';
 import { literalGlob, shellWord, shown } from '../../model/text.js';
+import type { Context } from '../../run/context.js';
+import { inputOf } from '../../run/input.js';
 import type { Tree } from '../../tree/tree.js';
-import type { Context } from './context.js';
-import { inputOf } from './input.js';
 
 export interface Filter {
   /** Whether to take a file or enter a folder that a walk has met. */

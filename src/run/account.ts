@@ -3,16 +3,9 @@
  * be set aside for a stated reason. No other code decides whether enough was checked for a pass.
  */
 
-import {
-  type Finding,
-  type Problem,
-  problem,
-  type Summary,
-  type Verdict,
-  type VerifyEvent,
-} from '../../model/finding.js';
-import type { FileRecord } from '../../model/record.js';
-import { count } from '../../model/text.js';
+import { type Finding, type Problem, problem, type Summary, type Verdict, type VerifyEvent } from '../model/finding.js';
+import type { FileRecord } from '../model/record.js';
+import { count } from '../model/text.js';
 import { endingOf } from './verdict.js';
 
 const MOST_FAILURES_KEPT = 100;

@@ -7,7 +7,7 @@ import { addTo } from '../../model/list.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { compare, type Difference, type FileRecord, type Modes } from '../../model/record.js';
 import { shown } from '../../model/text.js';
-import type { Inventory } from './inventory.js';
+import type { Inventory } from '../load/inventory.js';
 
 export type Change =
   | { kind: 'added' | 'removed' | 'changed'; name: Name }
