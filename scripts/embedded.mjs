@@ -24,7 +24,7 @@ export async function embeddedValues(bundle) {
   return {
     'md5-kernel': kernel,
     worker: await bundle('src/hash/portable/worker.ts', { plugins: [inlineKernel] }),
-    'zip-worker': await bundle('src/tree/archive/zip-worker.ts'),
+    'zip-worker': await bundle('src/tree/archive/zip/worker.ts'),
     version: createRequire(import.meta.url)('../package.json').version,
   };
 }

@@ -1,4 +1,4 @@
-export type { WalkOptions } from './files/globs.js';
+export type { WalkOptions } from './glob/globs.js';
 export type { Progress, RunOptions } from './hash/task.js';
 export { type Format, type FormatOptions, formatManifest } from './manifest/format.js';
 export { type ParsedManifest, type ParseOptions, parseManifest } from './manifest/parse.js';

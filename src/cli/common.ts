@@ -1,21 +1,21 @@
 /** What several commands share: the reading of their operands and common flags, and the loop that they all run. */
 
-import type { WalkOptions } from '../files/globs.js';
 import { statOf } from '../files/lookup.js';
 import { asPath } from '../files/path.js';
 import { readStandardInput } from '../files/read.js';
 import { discardTemporaries } from '../files/temporary.js';
+import type { WalkOptions } from '../glob/globs.js';
 import type { RunOptions } from '../hash/task.js';
 import { usageError } from '../model/error.js';
 import { listOf } from '../model/list.js';
 import type { Shard } from '../model/shard.js';
 import { shown } from '../model/text.js';
+import { parseHeaders, parseUrl } from '../model/url.js';
 import type { Source } from '../run/input.js';
 import type { ArchiveOptions } from '../run/inside.js';
 import type { Operation, WebOptions } from '../run/run.js';
 import { beforeSignal } from '../terminal/signals.js';
 import { tuneForManyFiles } from '../terminal/tuning.js';
-import { parseHeaders, parseUrl } from '../tree/site/url.js';
 import type { ArchiveFlags, CommonFlags, WebFlags } from './flags.js';
 import type { Screen } from './screen.js';
 

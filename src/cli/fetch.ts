@@ -1,7 +1,7 @@
 import type { CAC } from 'cac';
 import { usageError } from '../model/error.js';
+import { lastPart, parseUrl } from '../model/url.js';
 import { downloadFile } from '../operations/download.js';
-import { lastPart, parseUrl } from '../tree/site/url.js';
 import { checkedOutput, signerOptions, withPlainOutput } from './checking.js';
 import { guardFiles, sourceOf, webOptions } from './common.js';
 import {

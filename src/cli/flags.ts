@@ -1,7 +1,7 @@
 /** Flags that several commands declare, in groups by purpose. */
 
 import type { Command } from 'cac';
-import type { WalkOptions } from '../files/globs.js';
+import type { WalkOptions } from '../glob/globs.js';
 
 /** A flag as cac takes it. A value called `<file>` or `<dir>` is completed as one. */
 export type Flag = readonly [name: string, description: string, repeatable?: 'repeatable'];

@@ -1,15 +1,15 @@
 import { type CAC, cac } from 'cac';
+import { nextTurn } from '../async/pace.js';
 import { statOf } from '../files/lookup.js';
-import { nextTurn } from '../files/pace.js';
 import { asPath, WINDOWS } from '../files/path.js';
 import { outOfMemory, systemText } from '../files/system-error.js';
 import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
 import { shellWord, shown } from '../model/text.js';
+import { withoutSecrets } from '../model/url.js';
 import { OverwritesInput } from '../pipeline/save/overwrite.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { STDERR, STDOUT } from '../terminal/streams.js';
-import { withoutSecrets } from '../tree/site/url.js';
 import { didYouMean } from './nearest-word.js';
 import { isQuietEnd, Screen } from './screen.js';
 import { readWords } from './words.js';

@@ -1,5 +1,5 @@
 import type { SingleBar } from 'cli-progress';
-import { now } from '../files/pace.js';
+import { now } from '../async/pace.js';
 import type { Progress } from '../hash/task.js';
 import { byteSize } from '../model/text.js';
 import { beforeSignal } from '../terminal/signals.js';

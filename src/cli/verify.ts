@@ -3,10 +3,10 @@ import type { CAC } from 'cac';
 import { attempt } from '../files/system-error.js';
 import { usageError } from '../model/error.js';
 import type { Modes } from '../model/record.js';
+import { parseUrl } from '../model/url.js';
 import { siteOf, type VerifyOptions } from '../operations/verify/options.js';
 import { verifyManifests } from '../operations/verify/verify.js';
 import { isTerminal, STDIN, STDOUT } from '../terminal/streams.js';
-import { parseUrl } from '../tree/site/url.js';
 import { checkedOutput, signerOptions, withPlainOutput } from './checking.js';
 import { archiveOptions, commonOptions, parseShard, pathWord, seconds, sourceOf, webOptions } from './common.js';
 import {

@@ -1,10 +1,10 @@
 /** Replaces files so that a reader, a crash or a failure finds either the whole old content or the whole new. */
 
 import { accessSync, closeSync, constants, fchmodSync, fchownSync, fstatSync, futimesSync } from 'node:fs';
+import { Pace, throwIfAborted } from '../async/pace.js';
 import { SumgateError, usageError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { finalTarget, isStreamPath, lstatOf, statOf } from './lookup.js';
-import { Pace, throwIfAborted } from './pace.js';
 import { asPath, fsPath, type Path, parentOf, WINDOWS } from './path.js';
 import { attempt, codeText, systemError } from './system-error.js';
 import { createTemporary, discard, isSameEntry, renameOver, syncFile, syncFolders } from './temporary.js';

@@ -1,8 +1,8 @@
 import { type Dirent, opendirSync, readdirSync } from 'node:fs';
+import type { Pace } from '../async/pace.js';
+import { sortByName } from '../async/sort.js';
 import { type Name, nameFromBytes } from '../model/name.js';
-import type { Pace } from './pace.js';
 import { fsPath, type Path } from './path.js';
-import { sortByName } from './sort.js';
 
 /** A folder that takes more room than this is read in slices, since one call would hold the event loop too long. */
 const LARGE_FOLDER_BYTES = 256 * 1024;

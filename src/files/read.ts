@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, open, openSync, read, readSync } from 'node:fs';
+import { OpenLimit } from '../async/open-limit.js';
+import { Pace } from '../async/pace.js';
 import { usageError } from '../model/error.js';
 import { statOf } from './lookup.js';
-import { OpenLimit } from './open-limit.js';
-import { Pace } from './pace.js';
 import { fsPath, type Path } from './path.js';
 import { attempt, systemCode } from './system-error.js';
 

@@ -1,7 +1,7 @@
 import { closeSync, linkSync, openSync, readSync, symlinkSync, unlinkSync } from 'node:fs';
+import type { Pace } from '../async/pace.js';
 import { foldedName } from '../model/name.js';
 import { identityOf, lstatOf, Resolver } from './lookup.js';
-import type { Pace } from './pace.js';
 import { baseNameOf, fsPath, type Path, parentOf, relativePath } from './path.js';
 import { readBuffer } from './read-buffer.js';
 import { attempt, systemCode } from './system-error.js';

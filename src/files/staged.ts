@@ -1,7 +1,7 @@
 import { closeSync, fchmodSync, fstatSync, ftruncateSync, writeSync } from 'node:fs';
+import { throwIfAborted } from '../async/pace.js';
 import { checkReplaceable, checkWritable, inheritMode } from './atomic.js';
 import { finalTarget } from './lookup.js';
-import { throwIfAborted } from './pace.js';
 import { type Path, parentOf } from './path.js';
 import { attempt, systemError } from './system-error.js';
 import { createTemporary, discard, renameOver, syncFile, syncFolders } from './temporary.js';

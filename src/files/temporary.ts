@@ -2,10 +2,10 @@
 
 import { closeSync, fsync, open, openSync, renameSync, unlinkSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { sleep } from '../async/pace.js';
 import { foldedName } from '../model/name.js';
 import { listFolder } from './folder.js';
 import { lstatOf } from './lookup.js';
-import { sleep } from './pace.js';
 import { baseNameOf, fsPath, type Path, parentOf, pathOf, WINDOWS } from './path.js';
 import { attempt, systemCode } from './system-error.js';
 

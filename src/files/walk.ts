@@ -1,10 +1,10 @@
 import { lstatSync, type Stats, statSync } from 'node:fs';
+import { Pace } from '../async/pace.js';
 import { SumgateError } from '../model/error.js';
 import { joinName, type Name } from '../model/name.js';
 import { shown } from '../model/text.js';
 import { type Child, sortedChildren } from './folder.js';
 import { absolutePath, readLink, realPath } from './lookup.js';
-import { Pace } from './pace.js';
 import { asPath, baseNameOf, fsPath, nameOf, type Path, parentOf, pathOf } from './path.js';
 import { attempt, systemCode, systemText } from './system-error.js';
 

@@ -1,6 +1,6 @@
 import { closeSync, open, write, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { sleep } from './pace.js';
+import { sleep } from '../async/pace.js';
 import { asPath, fsPath, type Path, WINDOWS } from './path.js';
 import { systemCode } from './system-error.js';
 

@@ -1,11 +1,11 @@
 /** Hashes through the engine, while keeping to GNU's one-file-at-a-time order wherever that can be observed. */
 
 import { fstatSync, type Stats, statSync } from 'node:fs';
+import { interleave } from '../async/interleave.js';
 import { asPath, fsPath } from '../files/path.js';
 import { readDescriptor, readPath } from '../files/read.js';
 import { attempt, systemCode } from '../files/system-error.js';
 import { hashAll } from '../hash/engine.js';
-import { interleave } from '../hash/interleave.js';
 import { hashStream } from '../hash/stream.js';
 import type { Outcome, Sum, Task } from '../hash/task.js';
 import { STDIN, STDOUT } from '../terminal/streams.js';

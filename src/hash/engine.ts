@@ -1,6 +1,6 @@
 /** Ordering, read-ahead, progress and abort. Files are read and hashed by an executor: see docs/engine.md. */
 
-import { Pace, release, SLICE_MS, throwIfAborted } from '../files/pace.js';
+import { Pace, release, SLICE_MS, throwIfAborted } from '../async/pace.js';
 import { usageError } from '../model/error.js';
 import { type Capacity, measureCapacity } from './capacity.js';
 import type { Batch, Client, Executor } from './executor.js';

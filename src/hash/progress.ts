@@ -1,4 +1,4 @@
-import { now } from '../files/pace.js';
+import { now } from '../async/pace.js';
 import { sizeOf } from './file.js';
 import type { Done, Progress, Task } from './task.js';
 

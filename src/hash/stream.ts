@@ -1,4 +1,4 @@
-import { abortable, now, Pace } from '../files/pace.js';
+import { abortable, now, Pace } from '../async/pace.js';
 import { loadHasher } from './backends.js';
 import { REPORT_MS } from './progress.js';
 import type { Hashed, RunOptions, Sum } from './task.js';

@@ -1,6 +1,6 @@
-import type { WalkOptions } from '../files/globs.js';
-import { inPieces, Pace } from '../files/pace.js';
+import { inPieces, Pace } from '../async/pace.js';
 import { peek, readStart } from '../files/read.js';
+import type { WalkOptions } from '../glob/globs.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { usageError } from '../model/error.js';
 import { asProblem, type Ending, type Note, note, type Problem, problem } from '../model/finding.js';

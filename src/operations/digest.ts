@@ -1,4 +1,4 @@
-import type { WalkOptions } from '../files/globs.js';
+import type { WalkOptions } from '../glob/globs.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError, usageError } from '../model/error.js';
 import { asProblem, type Ending, type Note, type Problem } from '../model/finding.js';

@@ -1,7 +1,7 @@
 /** Downloads one file, and releases it only if it matches. */
 
+import { throwIfAborted } from '../async/pace.js';
 import { isStreamPath, lstatOf, statOf } from '../files/lookup.js';
-import { throwIfAborted } from '../files/pace.js';
 import { asPath, type Path, pathOf } from '../files/path.js';
 import { StagedFile } from '../files/staged.js';
 import { parseExpected } from '../manifest/digest-text.js';
@@ -9,6 +9,7 @@ import { type Algorithm, requireAlgorithm } from '../model/algorithm.js';
 import { refuser, SumgateError, usageError } from '../model/error.js';
 import { note, problem, type Verdict, type VerifyEvent } from '../model/finding.js';
 import { shellWord, shown } from '../model/text.js';
+import { lastPart, servedName, shownUrl } from '../model/url.js';
 import { Catalogue, keyOf, type Wanted } from '../pipeline/check/catalogue.js';
 import { type Check, Checker, checkOf, expectationOf, matches, recordToServe } from '../pipeline/check/check.js';
 import { rooted } from '../pipeline/load/load.js';
@@ -19,7 +20,6 @@ import { type Context, inContext } from '../run/context.js';
 import type { Source } from '../run/input.js';
 import { checkLibraryOptions } from '../run/library-options.js';
 import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
-import { lastPart, servedName, shownUrl } from '../tree/site/url.js';
 import { isUnread } from '../tree/tree.js';
 
 export interface DownloadOptions extends SignerOptions, WebOptions, OperationOptions {

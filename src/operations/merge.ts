@@ -1,5 +1,5 @@
+import { Pace } from '../async/pace.js';
 import { replaceFiles } from '../files/atomic.js';
-import { Pace } from '../files/pace.js';
 import { baseNameOf, nameOf, type Path } from '../files/path.js';
 import { sidecarTarget, statedAlgorithm } from '../manifest/file-name.js';
 import { type Algorithm, digitsOf, fitsStated, requireAlgorithm } from '../model/algorithm.js';

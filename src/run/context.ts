@@ -1,6 +1,6 @@
+import { OpenLimit } from '../async/open-limit.js';
+import { abortable, inPieces } from '../async/pace.js';
 import { Resolver } from '../files/lookup.js';
-import { OpenLimit } from '../files/open-limit.js';
-import { abortable, inPieces } from '../files/pace.js';
 import { asPath, type Path, WORKING_FOLDER } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { outOfMemory, systemCode } from '../files/system-error.js';

@@ -5,7 +5,7 @@ import { asPath, baseNameOf, type Path } from '../files/path.js';
 import { readInput } from '../files/read.js';
 import { usageError } from '../model/error.js';
 import { lastPart, type Name } from '../model/name.js';
-import { isHttp, servedName, shownUrl } from '../tree/site/url.js';
+import { isHttp, servedName, shownUrl } from '../model/url.js';
 import type { Tree } from '../tree/tree.js';
 
 /** A file as a caller gives it: a path, its bytes, a stream of them, or a `URL`. A string is never taken for a URL. */

@@ -1,10 +1,10 @@
 /** Windows' shells pass `*` and `?` on as they are, and leave it to each program to expand them. */
 
 import { listFolder } from '../files/folder.js';
-import { compileWildcard } from '../files/glob/pattern.js';
 import { lstatOf } from '../files/lookup.js';
 import { asPath, WINDOWS } from '../files/path.js';
 import { attempt } from '../files/system-error.js';
+import { compileWildcard } from '../glob/pattern.js';
 import { compareNames } from '../model/name.js';
 
 /** The paths that add one part to `folder`, which is empty or ends in a separator. As in sh, `*` takes no hidden name. */

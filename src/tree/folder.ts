@@ -1,13 +1,13 @@
 /** A folder on a disk, as a tree. Its locations are paths. */
 
 import { lstatSync } from 'node:fs';
+import { interleave } from '../async/interleave.js';
 import { readLink, statOf } from '../files/lookup.js';
 import { asPath, fsPath, type Path, pathOf, storedName, WINDOWS } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { codeText, systemCode } from '../files/system-error.js';
 import { walk } from '../files/walk.js';
 import { hashAll as engine } from '../hash/engine.js';
-import { interleave } from '../hash/interleave.js';
 import type { HashAll, Outcome, RunOptions, Task } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
 import type { Digest, FileRecord } from '../model/record.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sortByName } from '../../src/files/sort.js';
+import { sortByName } from '../../src/async/sort.js';
 import { compareNames, nameBytes, nameFromBytes, plainName } from '../../src/model/name.js';
 import { shellWord, shown } from '../../src/model/text.js';
 import { nameBytesArbitrary } from '../support/names.mjs';

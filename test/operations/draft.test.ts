@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Pace } from '../../src/files/pace.js';
+import { Pace } from '../../src/async/pace.js';
 import { Draft } from '../../src/operations/create/draft.js';
 import { examples } from '../support/examples.mjs';
 import { seeded } from '../support/shell.mjs';

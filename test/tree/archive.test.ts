@@ -3,14 +3,14 @@
 import { closeSync, openSync, readdirSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { sleep } from '../../src/files/pace.js';
+import { sleep } from '../../src/async/pace.js';
 import type { Progress } from '../../src/hash/task.js';
 import { type Archive, openArchive } from '../../src/tree/archive/archive.js';
 import { Contents } from '../../src/tree/archive/contents.js';
 import { decompressed } from '../../src/tree/archive/decompressed.js';
 import { ArchiveFile } from '../../src/tree/archive/file.js';
 import { looksLikeArchive } from '../../src/tree/archive/sniff.js';
-import { SecondThread } from '../../src/tree/archive/zip-thread.js';
+import { SecondThread } from '../../src/tree/archive/zip/thread.js';
 import {
   bytesOf,
   collect,

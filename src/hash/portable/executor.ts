@@ -1,7 +1,7 @@
 /** The executor that runs wherever Node does: the calling thread in slices of time, and workers once they pay off. */
 
 import type { Worker } from 'node:worker_threads';
-import { nextTurn, now, SLICE_MS } from '../../files/pace.js';
+import { nextTurn, now, SLICE_MS } from '../../async/pace.js';
 import type { Capacity } from '../capacity.js';
 import { type Batch, type Client, type Executor, Unfinished } from '../executor.js';
 import { LARGE_FILE, sizeOf } from '../file.js';

@@ -1,6 +1,6 @@
 /** One large file with nothing beside it. Other cores can still read ahead, and take an algorithm each. */
 
-import { Pace } from '../../files/pace.js';
+import { Pace } from '../../async/pace.js';
 import { readBuffer } from '../../files/read-buffer.js';
 import { loadHasher } from '../backends.js';
 import { failure } from '../file.js';

@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, read, readSync } from 'node:fs';
-import { sleep } from '../../files/pace.js';
+import { sleep } from '../../async/pace.js';
 import { attempt, systemCode } from '../../files/system-error.js';
 import { failure, NOT_REGULAR, refusal, systemPath } from '../file.js';
 import type { Failed, Outcome, Task } from '../task.js';

@@ -1,4 +1,4 @@
-import { now } from '../../files/pace.js';
+import { now } from '../../async/pace.js';
 import { readBuffer } from '../../files/read-buffer.js';
 import { type Hasher, loadHasher } from '../backends.js';
 import type { Outcome, Sum, Task } from '../task.js';

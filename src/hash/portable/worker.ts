@@ -1,7 +1,7 @@
 /** The script of a worker thread. Tasks and reports cross as JSON, which is read faster than a structured clone. */
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { nextTurn, SLICE_MS } from '../../files/pace.js';
+import { nextTurn, SLICE_MS } from '../../async/pace.js';
 import { loadHasher } from '../backends.js';
 import type { Sum } from '../task.js';
 import { type BatchMessage, batchOf } from './queue.js';

@@ -1,6 +1,6 @@
+import { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { replaceFiles } from '../../files/atomic.js';
-import { Pace } from '../../files/pace.js';
-import { sortByName } from '../../files/sort.js';
 import { isTemporaryName } from '../../files/temporary.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';

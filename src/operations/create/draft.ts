@@ -1,7 +1,7 @@
 /** What `create` has hashed so far, held until all is known and the manifests can be written in order. */
 
-import type { Pace } from '../../files/pace.js';
-import { sortByName } from '../../files/sort.js';
+import type { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { manifestRecords } from '../../manifest/format.js';
 import type { Entry } from '../../model/entry.js';
 import { compareNames, type Name } from '../../model/name.js';

@@ -1,10 +1,10 @@
 /** What `create` takes, and the settings that it makes of them at the door. */
 
 import { diskTime } from '../../files/clock.js';
-import type { WalkOptions } from '../../files/globs.js';
 import { finalTarget, statOf } from '../../files/lookup.js';
 import { asPath, type Path, parentOf, WORKING_FOLDER } from '../../files/path.js';
 import { walk } from '../../files/walk.js';
+import type { WalkOptions } from '../../glob/globs.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';

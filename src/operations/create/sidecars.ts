@@ -1,8 +1,8 @@
 /** `--sidecar`: one small manifest beside each file. */
 
+import { Pace } from '../../async/pace.js';
 import type { Replacement } from '../../files/atomic.js';
 import { lstatOf } from '../../files/lookup.js';
-import { Pace } from '../../files/pace.js';
 import { asPath, baseNameOf } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import { defaultFormat, manifestChunks } from '../../manifest/format.js';

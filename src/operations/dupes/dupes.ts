@@ -1,8 +1,8 @@
-import type { WalkOptions } from '../../files/globs.js';
-import { Pace } from '../../files/pace.js';
+import { Pace } from '../../async/pace.js';
 import { asPath, type Path, parentOf } from '../../files/path.js';
 import type { LinkKind } from '../../files/relink.js';
 import { syncFolders } from '../../files/temporary.js';
+import type { WalkOptions } from '../../glob/globs.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';

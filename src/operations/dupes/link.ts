@@ -1,5 +1,5 @@
 import { accessSync, constants } from 'node:fs';
-import type { Pace } from '../../files/pace.js';
+import type { Pace } from '../../async/pace.js';
 import { fsPath, parentOf } from '../../files/path.js';
 import { type LinkKind, replaceWithLink, sameBytes } from '../../files/relink.js';
 import { codeText, systemText } from '../../files/system-error.js';

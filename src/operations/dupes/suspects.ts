@@ -1,4 +1,4 @@
-import { Pace } from '../../files/pace.js';
+import { Pace } from '../../async/pace.js';
 import { sameBytes } from '../../files/relink.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';

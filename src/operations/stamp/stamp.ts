@@ -1,10 +1,10 @@
 import { accessSync, constants, lstatSync } from 'node:fs';
-import type { WalkOptions } from '../../files/globs.js';
-import { inPieces } from '../../files/pace.js';
+import { inPieces } from '../../async/pace.js';
 import { asPath, baseNameOf, fsPath, type Path, parentOf, siblingOf } from '../../files/path.js';
 import { isHalfRenamed, renameWithoutReplacing } from '../../files/relink.js';
 import { codeText, systemText } from '../../files/system-error.js';
 import { syncFolders } from '../../files/temporary.js';
+import type { WalkOptions } from '../../glob/globs.js';
 import { type Algorithm, DEFAULT_ALGORITHM, digitsOf, usualAlgorithm } from '../../model/algorithm.js';
 import {
   type Ending,

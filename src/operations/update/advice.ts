@@ -1,8 +1,8 @@
 /** What `update` says about the changes that it found: which need a flag, and which may be damage. */
 
 import { statSync } from 'node:fs';
+import type { Pace } from '../../async/pace.js';
 import { lstatOf } from '../../files/lookup.js';
-import type { Pace } from '../../files/pace.js';
 import { fsPath, type Path, pathOf } from '../../files/path.js';
 import { attempt } from '../../files/system-error.js';
 import { type Note, note, type Problem, problem } from '../../model/finding.js';

@@ -1,8 +1,8 @@
 /** Holds a folder against a manifest without opening a file: what must be read, and which entries are lost. */
 
 import { lstatSync, type Stats, statSync } from 'node:fs';
+import { Pace } from '../../async/pace.js';
 import { lstatOf, namesUnder, type Resolver, statOf } from '../../files/lookup.js';
-import { Pace } from '../../files/pace.js';
 import { fsPath, mayLeaveRoot, type Path, pathOf } from '../../files/path.js';
 import { attempt, systemCode, systemText } from '../../files/system-error.js';
 import { type Found, type Place, walk } from '../../files/walk.js';

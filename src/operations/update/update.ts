@@ -1,10 +1,10 @@
+import { inPieces, Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { diskTime } from '../../files/clock.js';
-import type { WalkOptions } from '../../files/globs.js';
 import { finalTarget } from '../../files/lookup.js';
-import { inPieces, Pace } from '../../files/pace.js';
 import { asPath, type Path, parentOf, tidyPath } from '../../files/path.js';
-import { sortByName } from '../../files/sort.js';
 import type { Found } from '../../files/walk.js';
+import type { WalkOptions } from '../../glob/globs.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { usageError } from '../../model/error.js';

@@ -1,11 +1,11 @@
 /** `--only`: the part of the manifests that a run is about. */
 
-import { compileGlob } from '../../files/glob/pattern.js';
-import { inMatchingFolder } from '../../files/globs.js';
+import { inMatchingFolder } from '../../glob/globs.js';
+import { compileGlob } from '../../glob/pattern.js';
 import { type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { shellWord } from '../../model/text.js';
-import { withoutSecrets } from '../../tree/site/url.js';
+import { withoutSecrets } from '../../model/url.js';
 
 interface Pattern {
   glob: string;

@@ -1,7 +1,7 @@
 /** What `verify` takes, and the settings that it makes of them at the door. */
 
-import type { WalkOptions } from '../../files/globs.js';
 import { asPath, type Path } from '../../files/path.js';
+import type { WalkOptions } from '../../glob/globs.js';
 import { parseExpected } from '../../manifest/digest-text.js';
 import { type Algorithm, requireAlgorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';

@@ -1,8 +1,8 @@
 /** `--exact`: finds what lies under the roots and is in no manifest. */
 
-import { inPieces, Pace } from '../../files/pace.js';
+import { inPieces, Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { asPath } from '../../files/path.js';
-import { sortByName } from '../../files/sort.js';
 import { type Finding, fileProblem, type Problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';
 import { foldedName, joinName, type Name } from '../../model/name.js';

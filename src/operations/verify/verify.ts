@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../../files/pace.js';
+import { throwIfAborted } from '../../async/pace.js';
 import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
 import { DEFAULT_ALGORITHM } from '../../model/algorithm.js';
 import type { Verdict, VerifyEvent } from '../../model/finding.js';

@@ -1,7 +1,7 @@
 /** What differs between two inventories. */
 
-import type { Pace } from '../../files/pace.js';
-import { sortByName } from '../../files/sort.js';
+import type { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { SumgateError } from '../../model/error.js';
 import { addTo } from '../../model/list.js';
 import { lastPart, type Name } from '../../model/name.js';

@@ -1,7 +1,7 @@
 /** Checks files against what is expected of them, and ends in a verdict. `verify`, `fetch` and `stamp --check` run through here. */
 
+import { interleave } from '../../async/interleave.js';
 import { asPath, nameOf } from '../../files/path.js';
-import { interleave } from '../../hash/interleave.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import {
   asProblem,

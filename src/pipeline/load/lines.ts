@@ -1,6 +1,6 @@
 /** Reads a manifest's bytes into lines, and says why a file is no manifest. */
 
-import { Pace } from '../../files/pace.js';
+import { Pace } from '../../async/pace.js';
 import { outOfMemory, systemText } from '../../files/system-error.js';
 import { LINE_LIMIT, unusable } from '../../manifest/limits.js';
 import { Parser } from '../../manifest/parser.js';

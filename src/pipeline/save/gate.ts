@@ -1,5 +1,5 @@
+import { Pace } from '../../async/pace.js';
 import { checkWritable, replaceFiles } from '../../files/atomic.js';
-import { Pace } from '../../files/pace.js';
 import type { Path } from '../../files/path.js';
 import { Spool } from '../../files/spool.js';
 

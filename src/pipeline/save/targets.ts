@@ -1,11 +1,11 @@
 /** The manifests that a run is to write: their formats and algorithms, and whether each may replace what is there. */
 
+import type { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { checkDistinct, checkWritable, type Replacement } from '../../files/atomic.js';
 import { isStreamPath, statOf } from '../../files/lookup.js';
-import type { Pace } from '../../files/pace.js';
 import { asPath, baseNameOf, type Path } from '../../files/path.js';
 import { readPath, readStart } from '../../files/read.js';
-import { sortByName } from '../../files/sort.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
 import {
   checkFormat,

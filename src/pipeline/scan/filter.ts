@@ -1,11 +1,11 @@
 /** The walking flags, as the tests that a listing asks of each name. */
 
-import type { Matcher } from '../../files/glob/pattern.js';
-import type { Globs, WalkOptions } from '../../files/globs.js';
 import { absolutePath, workingFolder } from '../../files/lookup.js';
 import { asPath, nameBelow, nameOf, relativePath } from '../../files/path.js';
 import { readWhole } from '../../files/read.js';
 import { systemError } from '../../files/system-error.js';
+import type { Globs, WalkOptions } from '../../glob/globs.js';
+import type { Matcher } from '../../glob/pattern.js';
 import { Transcoder } from '../../manifest/encoding.js';
 import { usageError } from '../../model/error.js';
 import { type Note, note } from '../../model/finding.js';
@@ -78,21 +78,21 @@ async function ignoredBy(paths: readonly string[], context: Context): Promise<Ma
     if (!bytes) throw usageError(`${shown(path)}: an ignore file may have at most 16 MiB`);
     texts.push(nameFromBytes(new Transcoder().push(bytes, true)).replace(/^\ufeff/, ''));
   }
-  return (await import('../../files/ignore.js')).compileIgnore(texts.join('\n'));
+  return (await import('../../glob/ignore.js')).compileIgnore(texts.join('\n'));
 }
 
 const EVERYTHING: Globs = { admits: () => true, admitsPath: () => true, passedOverFolder: () => undefined };
 
 async function globsOf({ include, exclude }: WalkOptions): Promise<Globs> {
   if (listOf(include).length + listOf(exclude).length === 0) return EVERYTHING;
-  return (await import('../../files/globs.js')).compileGlobs({ include, exclude });
+  return (await import('../../glob/globs.js')).compileGlobs({ include, exclude });
 }
 
 /** The patterns that are anchored, and so could have been written from the wrong folder. */
 async function suspectsOf({ include, exclude }: WalkOptions): Promise<Suspect[]> {
   const patterns = [...listOf(include), ...listOf(exclude)].filter((glob) => /\/./s.test(glob));
   if (patterns.length === 0) return [];
-  const { compileGlob } = await import('../../files/glob/pattern.js');
+  const { compileGlob } = await import('../../glob/pattern.js');
   return patterns.map((glob) => ({ glob, matches: compileGlob(glob) }));
 }
 

@@ -9,10 +9,10 @@ import { asPath, baseNameOf, nameBelow, nameOf, type Path } from '../../files/pa
 import { attempt } from '../../files/system-error.js';
 import { foldedName, lastPart, type Name } from '../../model/name.js';
 import { compare } from '../../model/record.js';
+import { percentDecoded } from '../../model/url.js';
 import type { Context } from '../../run/context.js';
 import { besideOf, fileInput, fileNameOf, type Input } from '../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import { percentDecoded } from '../../tree/site/url.js';
 import { isUnread, type Listed, type Location, type Tree } from '../../tree/tree.js';
 
 /** Every file that could be a signature of a manifest. */

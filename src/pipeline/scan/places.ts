@@ -1,7 +1,7 @@
 /** Gives the paths that a user typed their names under a root. */
 
+import { inPieces } from '../../async/pace.js';
 import { namesUnder, type Resolver, statOf, workingFolder } from '../../files/lookup.js';
-import { inPieces } from '../../files/pace.js';
 import { asPath, nameBelow, nameOf, type Path, parentOf, pathOf, relativePath } from '../../files/path.js';
 import type { Place } from '../../files/walk.js';
 import { usageError } from '../../model/error.js';

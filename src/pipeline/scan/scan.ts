@@ -1,6 +1,6 @@
 /** Lists a tree and hashes its files: what `create`, `digest` and `diff` have in common. */
 
-import { interleave } from '../../hash/interleave.js';
+import { interleave } from '../../async/interleave.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';

@@ -2,10 +2,10 @@
 
 import { lstatSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
+import { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { lstatOf } from '../../files/lookup.js';
-import { Pace } from '../../files/pace.js';
 import { fsPath, type Path, WORKING_FOLDER } from '../../files/path.js';
-import { sortByName } from '../../files/sort.js';
 import { attempt, systemText } from '../../files/system-error.js';
 import { type Place, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';

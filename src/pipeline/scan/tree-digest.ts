@@ -1,7 +1,7 @@
 /** One digest for a file, a stream or a whole tree. */
 
-import { Pace } from '../../files/pace.js';
-import { sortByName } from '../../files/sort.js';
+import { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { hashStream } from '../../hash/stream.js';
 import { defaultFormat, manifestChunks } from '../../manifest/format.js';
 import type { Algorithm } from '../../model/algorithm.js';

@@ -1,6 +1,6 @@
 /** An archive as a tree. Nothing is unpacked: one pass checks and hashes all of it, and the answers come from memory. */
 
-import { abortable, Pace, throwIfAborted } from '../../files/pace.js';
+import { abortable, Pace, throwIfAborted } from '../../async/pace.js';
 import type { Progress, RunOptions } from '../../hash/task.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { usageError } from '../../model/error.js';

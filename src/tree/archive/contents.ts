@@ -1,6 +1,6 @@
 /** The folder that an archive's members would make, held in memory, and how a name is looked up in it. */
 
-import type { Pace } from '../../files/pace.js';
+import type { Pace } from '../../async/pace.js';
 import { leavesRoot, type Name, nameBytes, plainName } from '../../model/name.js';
 import { excerpt } from '../../model/text.js';
 import {

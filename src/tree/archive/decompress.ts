@@ -6,7 +6,7 @@
 /// <reference path="./packages.d.ts" />
 
 import { createGunzip, type Gunzip, type InflateRaw } from 'node:zlib';
-import type { Pace } from '../../files/pace.js';
+import type { Pace } from '../../async/pace.js';
 import type { SumgateError } from '../../model/error.js';
 import { type ArchiveFile, CHUNK_BYTES } from './file.js';
 import { cutShort, damaged, fault, isZero } from './member.js';

@@ -1,4 +1,4 @@
-import { Pace } from '../../files/pace.js';
+import { Pace } from '../../async/pace.js';
 import { decompress } from './decompress.js';
 import { type ArchiveSource, openArchiveFile } from './file.js';
 import { type Compression, HEAD_BYTES, signatureOf } from './sniff.js';

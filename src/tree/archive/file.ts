@@ -1,7 +1,7 @@
 /** An archive's own bytes, which can be read at any position and more than once. */
 
 import { closeSync, fstatSync, readSync } from 'node:fs';
-import { abortable, Pace } from '../../files/pace.js';
+import { abortable, Pace } from '../../async/pace.js';
 import type { Path } from '../../files/path.js';
 import { openForReading, readDescriptor } from '../../files/read.js';
 import { readBuffer } from '../../files/read-buffer.js';

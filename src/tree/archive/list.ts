@@ -1,7 +1,7 @@
 /** Walks an archive's contents by the rules of a walk on disk. */
 
-import { Pace } from '../../files/pace.js';
-import { sortByName } from '../../files/sort.js';
+import { Pace } from '../../async/pace.js';
+import { sortByName } from '../../async/sort.js';
 import { MOST_PATHS_TO_A_FOLDER } from '../../files/walk.js';
 import { SumgateError } from '../../model/error.js';
 import { joinName, type Name } from '../../model/name.js';

@@ -1,6 +1,6 @@
 /** One pass over an archive: it tells the format, checks every byte, and hashes every file. */
 
-import { now, Pace, throwIfAborted } from '../../files/pace.js';
+import { now, Pace, throwIfAborted } from '../../async/pace.js';
 import { type Hasher, loadHasher } from '../../hash/backends.js';
 import { REPORT_MS } from '../../hash/progress.js';
 import type { Progress, RunOptions } from '../../hash/task.js';
@@ -10,9 +10,9 @@ import { type ArchiveFile, MOST_UNKNOWN_BYTES } from './file.js';
 import { ambiguous, cutShort, fault, isZero, type Member } from './member.js';
 import { type Compression, HEAD_BYTES, hasTarChecksum, signatureOf } from './sniff.js';
 import { tarMembers } from './tar.js';
-import { zipMembers } from './zip.js';
-import { findEndRecord } from './zip-directory.js';
-import type { Hashing } from './zip-thread.js';
+import { findEndRecord } from './zip/directory.js';
+import type { Hashing } from './zip/thread.js';
+import { zipMembers } from './zip/zip.js';
 
 export interface Scan {
   /** For each algorithm, the list to which every file's digest is added. */

@@ -6,13 +6,13 @@ import type { Dispatcher } from 'undici';
 // undici's entry point installs a global dispatcher, which would take over the `fetch` of a program that uses us.
 import methods from 'undici/lib/api/index.js';
 import EnvHttpProxyAgent from 'undici/lib/dispatcher/env-http-proxy-agent.js';
-import { nextTurn, throwIfAborted } from '../../files/pace.js';
+import { nextTurn, throwIfAborted } from '../../async/pace.js';
 import { attempt, outOfMemory } from '../../files/system-error.js';
 import { usageError } from '../../model/error.js';
 import { nameBytes } from '../../model/name.js';
+import { isHttp, percentDecoded } from '../../model/url.js';
 import { Fault, networkFault, silence, statusFault } from './fault.js';
 import { newPool } from './resets.js';
-import { isHttp, percentDecoded } from './url.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];

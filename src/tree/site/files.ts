@@ -1,17 +1,17 @@
 /** Asking for whole files: to hash them, to stage them, or to stream them. */
 
 import { createHash } from 'node:crypto';
-import { now } from '../../files/pace.js';
+import type { Limit } from '../../async/order.js';
+import { now } from '../../async/pace.js';
 import { SumgateError } from '../../model/error.js';
 import { compare, type FileRecord } from '../../model/record.js';
+import { shownUrl } from '../../model/url.js';
 import { isUnread, type Request, type Unread } from '../tree.js';
 import { decode, type Form, isNamedCompressed, matches, receive, type Served, type SpareHashers } from './body.js';
 import type { Answer, Client } from './client.js';
 import { Fault } from './fault.js';
-import type { Limit } from './order.js';
 import type { Transfer } from './progress.js';
 import { pause, type Retrier, retryDelay } from './retry.js';
-import { shownUrl } from './url.js';
 
 /** The pauses between the tries of a file that is waited for. The last repeats. */
 const WAIT_DELAYS_MS = [1000, 1000, 2000, 2000, 5000];

@@ -1,8 +1,8 @@
 /** From a manifest's names to locations, and from locations to the URLs that may be asked for. */
 
 import { type Name, nameBytes, plainName } from '../../model/name.js';
+import { percentDecoded, shownUrl } from '../../model/url.js';
 import type { Location, Unread } from '../tree.js';
-import { percentDecoded, shownUrl } from './url.js';
 
 /** A proxy and the server behind it may each decode a path. No real name is encoded this many times. */
 const MOST_DECODINGS = 8;

@@ -1,7 +1,7 @@
 /** When to ask again, and when to stop asking a host at all. */
 
 import { setTimeout } from 'node:timers/promises';
-import { now, throwIfAborted } from '../../files/pace.js';
+import { now, throwIfAborted } from '../../async/pace.js';
 import { Fault } from './fault.js';
 
 /** The pause before each retry, unless the server asks for a longer one. */

@@ -1,20 +1,20 @@
 /** The web as one run sees it: sites as trees, and single URLs. Importing this loads the HTTP library. */
 
 import { setMaxListeners } from 'node:events';
-import { now } from '../../files/pace.js';
+import { limitTo, mapInOrder } from '../../async/order.js';
+import { now } from '../../async/pace.js';
 import { REPORT_MS } from '../../hash/progress.js';
 import type { RunOptions } from '../../hash/task.js';
 import { usageError } from '../../model/error.js';
 import type { FileRecord, FileType } from '../../model/record.js';
+import { checkedHeaders, isHttp } from '../../model/url.js';
 import { isUnread, type Location, type Request, type Result, type Tree, type Unread } from '../tree.js';
 import type { Served } from './body.js';
 import { Client } from './client.js';
 import { hashServed, openServed, type Session, type Staging, stageServed } from './files.js';
 import { asFolder, locationOf, type Root, rootAt, urlOf } from './locations.js';
-import { limitTo, mapInOrder } from './order.js';
 import { TransferMeter } from './progress.js';
 import { Retrier } from './retry.js';
-import { checkedHeaders, isHttp } from './url.js';
 
 export type { Served, Staging };
 

@@ -1,4 +1,4 @@
-import { release } from '../files/pace.js';
+import { release } from './pace.js';
 
 /** Past this many waiting messages, the requests before them are finished first, so that memory stays bounded. */
 const MOST_WAITING = 16_384;

@@ -4,15 +4,15 @@
  */
 
 import { crc32 } from 'node:zlib';
-import type { Pace } from '../../files/pace.js';
-import type { SumgateError } from '../../model/error.js';
-import { type Name, nameBytes, nameFromBytes } from '../../model/name.js';
-import { excerpt } from '../../model/text.js';
-import { type ArchiveFile, CHUNK_BYTES } from './file.js';
-import { ambiguous, damaged, fault, type Member, MOST_NAME_BYTES } from './member.js';
-import { contentOf, DEFLATED, readWhole, STORED } from './zip-content.js';
-import { type Entry, headerAt, LOCAL, peekHeader, readDirectory, readExtraFields, uint64At } from './zip-directory.js';
-import { type Hashing, SecondThread } from './zip-thread.js';
+import type { Pace } from '../../../async/pace.js';
+import type { SumgateError } from '../../../model/error.js';
+import { type Name, nameBytes, nameFromBytes } from '../../../model/name.js';
+import { excerpt } from '../../../model/text.js';
+import { type ArchiveFile, CHUNK_BYTES } from '../file.js';
+import { ambiguous, damaged, fault, type Member, MOST_NAME_BYTES } from '../member.js';
+import { contentOf, DEFLATED, readWhole, STORED } from './content.js';
+import { type Entry, headerAt, LOCAL, peekHeader, readDirectory, readExtraFields, uint64At } from './directory.js';
+import { type Hashing, SecondThread } from './thread.js';
 
 const DESCRIPTOR_SIGNATURE = 0x08074b50;
 

@@ -1,7 +1,7 @@
 /** URLs and headers as a user types them. Nothing here loads a library or uses the network. */
 
-import { usageError } from '../../model/error.js';
-import { type Name, nameBytes, nameFromBytes } from '../../model/name.js';
+import { usageError } from './error.js';
+import { type Name, nameBytes, nameFromBytes } from './name.js';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 

@@ -7,7 +7,7 @@
  */
 
 import { nameBytes } from '../model/name.js';
-import type { Matcher } from './glob/pattern.js';
+import type { Matcher } from './pattern.js';
 
 /** Stands for any run of bytes in a segment, or of segments in a path. */
 const ANY = null;

@@ -1,12 +1,12 @@
 /** Reads a zip member's content, and holds it to its stated sizes and checksum. */
 
 import { crc32, createInflateRaw, type InflateRaw, inflateRawSync } from 'node:zlib';
-import type { SumgateError } from '../../model/error.js';
-import { excerpt } from '../../model/text.js';
-import { throughZlib, zlibCode } from './decompress.js';
-import { type ArchiveFile, CHUNK_BYTES } from './file.js';
-import { type Content, damaged, fault } from './member.js';
-import type { Header } from './zip-directory.js';
+import type { SumgateError } from '../../../model/error.js';
+import { excerpt } from '../../../model/text.js';
+import { throughZlib, zlibCode } from '../decompress.js';
+import { type ArchiveFile, CHUNK_BYTES } from '../file.js';
+import { type Content, damaged, fault } from '../member.js';
+import type { Header } from './directory.js';
 
 /** The two methods that we read. */
 export const STORED = 0;

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { expandBraces } from '../../src/files/glob/braces.js';
-import { compileGlob, compileWildcard } from '../../src/files/glob/pattern.js';
-import { compileGlobs } from '../../src/files/globs.js';
+import { expandBraces } from '../../src/glob/braces.js';
+import { compileGlobs } from '../../src/glob/globs.js';
+import { compileGlob, compileWildcard } from '../../src/glob/pattern.js';
 import { nameBytes, nameFromBytes } from '../../src/model/name.js';
 import { inSandbox, onLinux, seeded, word } from '../support/shell.mjs';
 

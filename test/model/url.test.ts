@@ -7,7 +7,7 @@ import {
   parseUrl,
   servedName,
   shownUrl,
-} from '../../src/tree/site/url.js';
+} from '../../src/model/url.js';
 
 /** Everything that a user could see of the usage error which a call throws. */
 function refusal(call) {

@@ -1,6 +1,6 @@
 import { listOf } from '../model/list.js';
 import type { Name } from '../model/name.js';
-import { compileGlob, type Matcher } from './glob/pattern.js';
+import { compileGlob, type Matcher } from './pattern.js';
 
 /** Which files a walk takes. Globs match names from the root; one without `/` matches at any depth. */
 export interface WalkOptions {

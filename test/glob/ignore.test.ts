@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileIgnore } from '../../src/files/ignore.js';
+import { compileIgnore } from '../../src/glob/ignore.js';
 import { nameBytes, nameFromBytes } from '../../src/model/name.js';
 import { has, inSandbox, onLinux, seeded, word } from '../support/shell.mjs';
 

@@ -1,6 +1,6 @@
 /** Work that runs at once, within bounds, and gives its results in order. */
 
-import { nextTurn, release, throwIfAborted } from '../../files/pace.js';
+import { nextTurn, release, throwIfAborted } from './pace.js';
 
 /** How far the work may run ahead of the oldest unfinished item. */
 const WINDOW = 2048;

@@ -6,11 +6,11 @@
 
 import WORKER from 'embedded:zip-worker';
 import type { Worker } from 'node:worker_threads';
-import { attempt } from '../../files/system-error.js';
-import { measureCapacity } from '../../hash/capacity.js';
-import type { Algorithm } from '../../model/algorithm.js';
-import type { ArchiveFile } from './file.js';
-import type { Entry } from './zip-directory.js';
+import { attempt } from '../../../files/system-error.js';
+import { measureCapacity } from '../../../hash/capacity.js';
+import type { Algorithm } from '../../../model/algorithm.js';
+import type { ArchiveFile } from '../file.js';
+import type { Entry } from './directory.js';
 
 /** Fewer are done before a thread has started. */
 const LEAST_MEMBERS = 2000;

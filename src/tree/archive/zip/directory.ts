@@ -1,10 +1,10 @@
 /** Reads a zip's end records and its central directory, and the fields that local headers share with it. */
 
 import { crc32 } from 'node:zlib';
-import type { Pace } from '../../files/pace.js';
-import { type Name, nameFromBytes } from '../../model/name.js';
-import { excerpt } from '../../model/text.js';
-import type { ArchiveFile } from './file.js';
+import type { Pace } from '../../../async/pace.js';
+import { type Name, nameFromBytes } from '../../../model/name.js';
+import { excerpt } from '../../../model/text.js';
+import type { ArchiveFile } from '../file.js';
 import {
   ambiguous,
   damaged,
@@ -14,7 +14,7 @@ import {
   MOST_MEMBERS,
   tooManyMembers,
   tooManyNames,
-} from './member.js';
+} from '../member.js';
 
 const END_BYTES = 22;
 const END64_BYTES = 56;

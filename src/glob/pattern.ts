@@ -1,8 +1,8 @@
 /** One glob, with the meaning that bash gives it under `dotglob`, `extglob` and `globstar`. */
 
-import { usageError } from '../../model/error.js';
-import { type Name, nameBytes } from '../../model/name.js';
-import { excerpt, trimBlanks } from '../../model/text.js';
+import { usageError } from '../model/error.js';
+import { type Name, nameBytes } from '../model/name.js';
+import { excerpt, trimBlanks } from '../model/text.js';
 import { compileTokens } from './automaton.js';
 import { expandBraces } from './braces.js';
 import { ANY_CHARACTER, ANY_TEXT, literal, parseSegment, splitSegments } from './syntax.js';

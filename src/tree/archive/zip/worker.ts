@@ -2,10 +2,10 @@
 
 import { hash } from 'node:crypto';
 import { workerData } from 'node:worker_threads';
-import { ArchiveFile } from './file.js';
-import { DEFLATED, isSmall, readWhole, STORED } from './zip-content.js';
-import { LOCAL } from './zip-directory.js';
-import type { Shared } from './zip-thread.js';
+import { ArchiveFile } from '../file.js';
+import { DEFLATED, isSmall, readWhole, STORED } from './content.js';
+import { LOCAL } from './directory.js';
+import type { Shared } from './thread.js';
 
 /** Within a run of this many members it goes forwards, since the file is read ahead. */
 const RUN = 512;
