@@ -10,7 +10,7 @@ const require = createRequire(import.meta.url);
 
 const WANTED = `
   export { declareCommands } from './cli/main.js';
-  export * from './cli/outline.js';
+  export * from './cli/args/outline.js';
   export { FAMILY_NAMES } from './gnu/families.js';
   export { optionsOf } from './gnu/options.js';
   export { ALGORITHMS } from './model/algorithm.js';

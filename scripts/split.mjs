@@ -10,8 +10,8 @@ import { rolldown } from 'rolldown';
  */
 const PARTS = {
   main: 'cli/main',
-  create: 'cli/create',
-  verify: 'cli/verify',
+  create: 'cli/commands/create',
+  verify: 'cli/commands/verify',
   portable: 'hash/portable/executor',
 };
 

@@ -1,7 +1,7 @@
 export type { WalkOptions } from './glob/globs.js';
 export type { Progress, RunOptions } from './hash/task.js';
-export { type Format, type FormatOptions, formatManifest } from './manifest/format.js';
-export { type ParsedManifest, type ParseOptions, parseManifest } from './manifest/parse.js';
+export { type ParsedManifest, type ParseOptions, parseManifest } from './manifest/read/parse.js';
+export { type Format, type FormatOptions, formatManifest } from './manifest/write/format.js';
 export type { Algorithm } from './model/algorithm.js';
 export type { Entry } from './model/entry.js';
 export { type ErrorCode, SumgateError } from './model/error.js';

@@ -10,21 +10,21 @@ import { OverwritesInput } from '../pipeline/save/overwrite.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { STDERR, STDOUT } from '../terminal/streams.js';
-import { didYouMean } from './nearest-word.js';
-import { isQuietEnd, Screen } from './screen.js';
-import { readWords } from './words.js';
+import { didYouMean } from './args/nearest-word.js';
+import { readWords } from './args/words.js';
+import { isQuietEnd, Screen } from './screen/screen.js';
 
 const COMMANDS = new Map<string, () => Promise<(cli: CAC, screen: Screen) => void>>([
-  ['create', async () => (await import('./create.js')).declareCreate],
-  ['verify', async () => (await import('./verify.js')).declareVerify],
-  ['fetch', async () => (await import('./fetch.js')).declareFetch],
-  ['digest', async () => (await import('./digest.js')).declareDigest],
-  ['diff', async () => (await import('./diff.js')).declareDiff],
-  ['update', async () => (await import('./update.js')).declareUpdate],
-  ['merge', async () => (await import('./merge.js')).declareMerge],
-  ['dupes', async () => (await import('./dupes.js')).declareDupes],
-  ['stamp', async () => (await import('./stamp.js')).declareStamp],
-  ['completion', async () => (await import('./completion.js')).declareCompletion],
+  ['create', async () => (await import('./commands/create.js')).declareCreate],
+  ['verify', async () => (await import('./commands/verify.js')).declareVerify],
+  ['fetch', async () => (await import('./commands/fetch.js')).declareFetch],
+  ['digest', async () => (await import('./commands/digest.js')).declareDigest],
+  ['diff', async () => (await import('./commands/diff.js')).declareDiff],
+  ['update', async () => (await import('./commands/update.js')).declareUpdate],
+  ['merge', async () => (await import('./commands/merge.js')).declareMerge],
+  ['dupes', async () => (await import('./commands/dupes.js')).declareDupes],
+  ['stamp', async () => (await import('./commands/stamp.js')).declareStamp],
+  ['completion', async () => (await import('./commands/completion.js')).declareCompletion],
 ]);
 
 /** Declaring a command loads it. So only the one that is asked for is declared, and none for the version. */
@@ -48,7 +48,7 @@ async function dispatch(words: readonly string[], screen: Screen): Promise<numbe
   const [first, ...rest] = words[0] === 'help' ? [...words.slice(1, 2), '--help'] : words;
   const cli = await declareCommands(first, screen);
   if (first === undefined) {
-    screen.line((await import('./help.js')).helpText(cli, STDERR));
+    screen.line((await import('./args/help.js')).helpText(cli, STDERR));
     return 2;
   }
   const command = cli.commands.find((candidate) => candidate.isMatched(first));
@@ -71,7 +71,9 @@ async function dispatch(words: readonly string[], screen: Screen): Promise<numbe
   const args = WINDOWS ? (await import('../terminal/wildcards.js')).withWildcards(operands) : operands;
   Object.assign(cli, { matchedCommand: command, args, options: flags });
   if (!flags.help && !flags.version) return cli.runMatchedCommand();
-  const lines = flags.help ? [(await import('./help.js')).helpText(cli, STDOUT)] : await versionLines(flags.verbose);
+  const lines = flags.help
+    ? [(await import('./args/help.js')).helpText(cli, STDOUT)]
+    : await versionLines(flags.verbose);
   screen.result(`${lines.join('\n')}\n`);
   return 0;
 }

@@ -1,6 +1,6 @@
 import { codeText } from '../files/system-error.js';
 import type { Hashed } from '../hash/task.js';
-import { checksumLine } from '../manifest/checksum-line.js';
+import { checksumLine } from '../manifest/write/checksum-line.js';
 import type { Name } from '../model/name.js';
 import { FAMILIES, isNumeric, sumOf } from './families.js';
 import { fileStep, runSteps, type Step } from './hashing.js';

@@ -1,4 +1,4 @@
-import { LINE_LIMIT } from '../manifest/limits.js';
+import { LINE_LIMIT } from '../manifest/read/limits.js';
 
 /** Lines as they arrive, split at LF only, as latin1. GNU would fill the memory with an endless line; we throw. */
 export async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {

@@ -4,8 +4,8 @@ import { attempt } from '../files/system-error.js';
 import type { Entry } from '../model/entry.js';
 import { type Name, nameFields, nameFromBytes } from '../model/name.js';
 import { decodeBase64, excerpt } from '../model/text.js';
-import { unusable } from './limits.js';
-import type { Reading } from './reading.js';
+import { unusable } from './read/limits.js';
+import type { Reading } from './read/reading.js';
 
 const FORMAT = 'sumgate-manifest';
 const VERSION = 1;

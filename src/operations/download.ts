@@ -4,7 +4,7 @@ import { throwIfAborted } from '../async/pace.js';
 import { isStreamPath, lstatOf, statOf } from '../files/lookup.js';
 import { asPath, type Path, pathOf } from '../files/path.js';
 import { StagedFile } from '../files/staged.js';
-import { parseExpected } from '../manifest/digest-text.js';
+import { parseExpected } from '../manifest/read/digest-text.js';
 import { type Algorithm, requireAlgorithm } from '../model/algorithm.js';
 import { refuser, SumgateError, usageError } from '../model/error.js';
 import { note, problem, type Verdict, type VerifyEvent } from '../model/finding.js';

@@ -1,7 +1,7 @@
 // The parser's lines, and a short text for each, so that a table of tests can state all that a manifest gives.
 
 import { statedAlgorithm } from '../../src/manifest/file-name.js';
-import { Parser } from '../../src/manifest/parser.js';
+import { Parser } from '../../src/manifest/read/parser.js';
 
 export function parse(text, name) {
   const parser = new Parser(name, statedAlgorithm(name ?? ''));

@@ -2,8 +2,8 @@ import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from '
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatManifest } from '../../src/index.js';
-import { manifestChunks } from '../../src/manifest/format.js';
 import { mtreeLines } from '../../src/manifest/mtree.js';
+import { manifestChunks } from '../../src/manifest/write/format.js';
 import { compareNames, nameBytes, nameFromBytes } from '../../src/model/name.js';
 import { A, B, digest } from '../support/examples.mjs';
 import { nameBytesArbitrary } from '../support/names.mjs';

@@ -4,7 +4,7 @@ import type { Ending, Note, Problem } from '../../model/finding.js';
 import { nameFields } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Change } from '../../pipeline/check/changes.js';
-import type { Screen } from '../screen.js';
+import type { Screen } from '../screen/screen.js';
 import { JsonDocument } from './json-document.js';
 
 interface ChangePrinter {

@@ -8,7 +8,7 @@ import { isFinding } from '../../model/finding.js';
 import { foldedName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import { OverwritesInput } from '../../pipeline/save/overwrite.js';
-import { guardFiles } from '../common.js';
+import { guardFiles } from '../args/common.js';
 import { holdsOtherData } from './earlier.js';
 import { JsonPrinter } from './json.js';
 import { JunitPrinter } from './junit.js';

@@ -1,7 +1,7 @@
 import { hexEscape } from '../../model/text.js';
 import { type Contents, recordsOf, type Target } from '../../pipeline/save/targets.js';
 import { isTerminal, STDOUT } from '../../terminal/streams.js';
-import type { Screen } from '../screen.js';
+import type { Screen } from '../screen/screen.js';
 
 /** Every control character but the ends of records. */
 const CONTROL = /[\x01-\x09\x0b-\x1f\x7f-\x9f\udc80-\udc9f]/gu;

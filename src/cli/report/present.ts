@@ -2,8 +2,8 @@ import { SumgateError, usageError } from '../../model/error.js';
 import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
 import { Account } from '../../run/account.js';
 import type { Operation } from '../../run/run.js';
-import { consume } from '../common.js';
-import type { Screen } from '../screen.js';
+import { consume } from '../args/common.js';
+import type { Screen } from '../screen/screen.js';
 import type { Printer } from './printer.js';
 import { type TextOptions, TextPrinter } from './text.js';
 

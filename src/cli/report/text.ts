@@ -1,6 +1,6 @@
 import type { Finding, Malformed, Verdict, VerifyEvent } from '../../model/finding.js';
 import { count, shown } from '../../model/text.js';
-import type { Screen } from '../screen.js';
+import type { Screen } from '../screen/screen.js';
 import { causesOf, type Printer, RESULT_WORDS, totalsOf } from './printer.js';
 
 const MOST_LINES_NAMED = 10;

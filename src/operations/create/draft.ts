@@ -2,7 +2,7 @@
 
 import type { Pace } from '../../async/pace.js';
 import { sortByName } from '../../async/sort.js';
-import { manifestRecords } from '../../manifest/format.js';
+import { manifestRecords } from '../../manifest/write/format.js';
 import type { Entry } from '../../model/entry.js';
 import { compareNames, type Name } from '../../model/name.js';
 import type { Contents, Target } from '../../pipeline/save/targets.js';

@@ -5,7 +5,7 @@ import type { Replacement } from '../../files/atomic.js';
 import { lstatOf } from '../../files/lookup.js';
 import { asPath, baseNameOf } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
-import { defaultFormat, manifestChunks } from '../../manifest/format.js';
+import { defaultFormat, manifestChunks } from '../../manifest/write/format.js';
 import type { Entry } from '../../model/entry.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { type OutputOptions, refusePayload } from '../../pipeline/save/targets.js';

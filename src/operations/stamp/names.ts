@@ -1,4 +1,4 @@
-import { isHex } from '../../manifest/digest-text.js';
+import { isHex } from '../../manifest/read/digest-text.js';
 import type { Name } from '../../model/name.js';
 
 /** A name cut around the place of its stamp: `stem.STAMP.extension`. */

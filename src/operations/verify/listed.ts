@@ -3,7 +3,7 @@
 import { namesUnder, statOf } from '../../files/lookup.js';
 import { asPath, isAbsoluteName, mayLeaveRoot, type Path } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
-import { ABSOLUTE_NAMES_HINT } from '../../manifest/names.js';
+import { ABSOLUTE_NAMES_HINT } from '../../manifest/read/names.js';
 import { type Diagnostic, note, problem, type VerifyEvent } from '../../model/finding.js';
 import { withoutAbsent } from '../../model/list.js';
 import type { Name } from '../../model/name.js';

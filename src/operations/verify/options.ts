@@ -2,7 +2,7 @@
 
 import { asPath, type Path } from '../../files/path.js';
 import type { WalkOptions } from '../../glob/globs.js';
-import { parseExpected } from '../../manifest/digest-text.js';
+import { parseExpected } from '../../manifest/read/digest-text.js';
 import { type Algorithm, requireAlgorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';

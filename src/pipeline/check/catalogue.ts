@@ -1,6 +1,6 @@
 /** Picks, out of some manifests, the entries that are about one file. */
 
-import { isCutShort, withoutShasumMarker } from '../../manifest/names.js';
+import { isCutShort, withoutShasumMarker } from '../../manifest/read/names.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { type Diagnostic, type Finding, problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';

@@ -2,7 +2,7 @@
 
 import { statOf } from '../../files/lookup.js';
 import { siblingOf } from '../../files/path.js';
-import { decodeBagItName } from '../../manifest/names.js';
+import { decodeBagItName } from '../../manifest/read/names.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import type { EntryLine, Line, RecordLine } from '../../model/entry.js';
 import { type Diagnostic, note } from '../../model/finding.js';

@@ -2,8 +2,8 @@
 
 import { Pace } from '../../async/pace.js';
 import { outOfMemory, systemText } from '../../files/system-error.js';
-import { LINE_LIMIT, unusable } from '../../manifest/limits.js';
-import { Parser } from '../../manifest/parser.js';
+import { LINE_LIMIT, unusable } from '../../manifest/read/limits.js';
+import { Parser } from '../../manifest/read/parser.js';
 import type { Line, MalformedLine } from '../../model/entry.js';
 import { SumgateError } from '../../model/error.js';
 import { looksBinary, looksLikeHtml } from '../../model/sniff.js';

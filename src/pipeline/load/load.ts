@@ -3,8 +3,8 @@
 import { parentOf, tidyPath, WORKING_FOLDER } from '../../files/path.js';
 import { peek, readWhole, replayable } from '../../files/read.js';
 import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
-import { tooLargeToHold, WHOLE_LIMIT } from '../../manifest/limits.js';
-import type { Parser } from '../../manifest/parser.js';
+import { tooLargeToHold, WHOLE_LIMIT } from '../../manifest/read/limits.js';
+import type { Parser } from '../../manifest/read/parser.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import { SumgateError, usageError } from '../../model/error.js';
 import { asProblem, type Diagnostic, type Note, note, type Signature } from '../../model/finding.js';

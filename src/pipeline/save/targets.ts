@@ -7,6 +7,8 @@ import { isStreamPath, statOf } from '../../files/lookup.js';
 import { asPath, baseNameOf, type Path } from '../../files/path.js';
 import { readPath, readStart } from '../../files/read.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
+import { type MtreeThing, mtreeLines } from '../../manifest/mtree.js';
+import { Parser } from '../../manifest/read/parser.js';
 import {
   checkFormat,
   defaultFormat,
@@ -14,9 +16,7 @@ import {
   type FormatOptions,
   manifestRecords,
   textChunks,
-} from '../../manifest/format.js';
-import { type MtreeThing, mtreeLines } from '../../manifest/mtree.js';
-import { Parser } from '../../manifest/parser.js';
+} from '../../manifest/write/format.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../../model/algorithm.js';
 import type { Entry, Line } from '../../model/entry.js';
 import { SumgateError, usageError } from '../../model/error.js';

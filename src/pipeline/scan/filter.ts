@@ -6,7 +6,7 @@ import { readWhole } from '../../files/read.js';
 import { systemError } from '../../files/system-error.js';
 import type { Globs, WalkOptions } from '../../glob/globs.js';
 import type { Matcher } from '../../glob/pattern.js';
-import { Transcoder } from '../../manifest/encoding.js';
+import { Transcoder } from '../../manifest/read/encoding.js';
 import { usageError } from '../../model/error.js';
 import { type Note, note } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';

@@ -3,7 +3,7 @@
 import { Pace } from '../../async/pace.js';
 import { sortByName } from '../../async/sort.js';
 import { hashStream } from '../../hash/stream.js';
-import { defaultFormat, manifestChunks } from '../../manifest/format.js';
+import { defaultFormat, manifestChunks } from '../../manifest/write/format.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { fileProblem, type Note, type Problem } from '../../model/finding.js';

@@ -7,7 +7,7 @@ import { readStart } from '../../../files/read.js';
 import { attempt } from '../../../files/system-error.js';
 import { loadHasher } from '../../../hash/backends.js';
 import { hashStream } from '../../../hash/stream.js';
-import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../../manifest/names.js';
+import { ABSOLUTE_NAMES_HINT, isCutShort, wasAbsolute, withoutShasumMarker } from '../../../manifest/read/names.js';
 import { type Algorithm, sameLengthAs } from '../../../model/algorithm.js';
 import type { Comparison, Finding } from '../../../model/finding.js';
 import { lastPart, type Name, plainName } from '../../../model/name.js';

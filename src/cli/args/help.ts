@@ -1,0 +1,97 @@
+/** Lays out help for the width of the terminal. cac's own layout neither wraps lines nor groups flags. */
+
+import type { CAC } from 'cac';
+import { GNU_PROGRAMS } from '../../terminal/programs.js';
+import { isTerminal } from '../../terminal/streams.js';
+import { type CommandOutline, EXAMPLES, EXIT_CODES, outlineOf, SUMMARY } from './outline.js';
+
+type Row = readonly [label: string, text: string];
+
+const PIPE_WIDTH = 80;
+/** A longer label gets a line of its own, so that one long flag does not narrow every description. */
+const WIDEST_LABEL = 24;
+/** With less room than this beside the labels, each description goes below its label. */
+const NARROWEST_TEXT = 24;
+
+function widthOf(fd: number): number {
+  const { COLUMNS = '' } = process.env;
+  if (/^[1-9]\d*$/.test(COLUMNS)) return Number(COLUMNS);
+  // A terminal whose size was never set reports no columns.
+  return (isTerminal(fd) && new (process.getBuiltinModule('node:tty').WriteStream)(fd).columns) || PIPE_WIDTH;
+}
+
+/** Fills lines with whole words. The first line starts with `first`, and each later one with `indent` spaces. */
+function fill(words: readonly string[], width: number, first = '', indent = first.length): string[] {
+  const lines = [first + (words[0] ?? '')];
+  for (const word of words.slice(1)) {
+    if (`${lines.at(-1)} ${word}`.length <= width) lines[lines.length - 1] += ` ${word}`;
+    else lines.push(' '.repeat(indent) + word);
+  }
+  return lines;
+}
+
+function paragraph(text: string, width: number, first = '', indent = first.length): string {
+  return fill(text.split(' '), width, first, indent).join('\n');
+}
+
+/** A shell line, broken only outside quotes and with backslashes, so that it can still be pasted. */
+function shellLine(line: string, width: number): string {
+  if (line.length + 2 <= width) return `  ${line}`;
+  return fill(line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [], width - 2, '  ', 4).join(' \\\n');
+}
+
+/** Two columns. `aligned` holds every row that shares them. */
+function table(rows: readonly Row[], width: number, aligned = rows): string {
+  const column = 4 + Math.max(0, ...aligned.map(([label]) => label.length).filter((size) => size <= WIDEST_LABEL));
+  const indent = width - column < NARROWEST_TEXT ? Math.min(column, 6) : column;
+  const lines = rows.map(([label, text]) =>
+    indent === column && label.length + 4 <= column
+      ? paragraph(text, width, `  ${label}`.padEnd(column))
+      : `${paragraph(label, width, '  ', 4)}\n${paragraph(text, width, ' '.repeat(indent))}`,
+  );
+  return lines.join('\n');
+}
+
+function flagSections({ groups }: CommandOutline, width: number): string[] {
+  const tables = groups.map(({ flags }) => flags.map(({ spelling, description }): Row => [spelling, description]));
+  return tables.map((rows, at) => `${groups[at]?.heading}:\n${table(rows, width, tables.flat())}`);
+}
+
+function commandSections(command: CommandOutline, width: number): string[] {
+  return [
+    paragraph(`sumgate ${command.name}: ${command.description}`, width),
+    `Usage:\n${paragraph(`$ sumgate ${command.usage}`, width, '  ', 4)}`,
+    ...flagSections(command, width),
+    ['Examples:', ...command.examples.map((line) => shellLine(line, width))].join('\n'),
+  ];
+}
+
+function programSections(cli: CAC, width: number): string[] {
+  const program = outlineOf(cli);
+  const commands = cli.commands.map(({ rawName, description }): Row => [rawName, description]);
+  const examples = EXAMPLES.flatMap(([purpose, line]) => [
+    fill(purpose.split(' '), width - 4)
+      .map((part) => `  # ${part}`)
+      .join('\n'),
+    shellLine(line, width),
+  ]);
+  return [
+    paragraph(`${SUMMARY} Each command has its own --help.`, width),
+    `Usage:\n${paragraph(`$ sumgate ${program.usage}`, width, '  ', 4)}`,
+    `Commands:\n${table(commands, width)}`,
+    `GNU's programs:\n${paragraph(GNU_PROGRAMS.join(' '), width, '  ')}`,
+    ...flagSections(program, width),
+    ['Examples:', ...examples].join('\n'),
+    `Exit codes:\n${table(EXIT_CODES, width)}`,
+  ];
+}
+
+/** Help for the matched command, or for the program, to be written to `fd`. It has no final newline. */
+export function helpText(cli: CAC, fd: number): string {
+  const { matchedCommand } = cli;
+  const width = widthOf(fd);
+  const sections = matchedCommand
+    ? commandSections(outlineOf(cli, matchedCommand), width)
+    : programSections(cli, width);
+  return sections.join('\n\n');
+}

@@ -1,0 +1,82 @@
+import type { CAC } from 'cac';
+import { defaultFormat, manifestRecords } from '../../manifest/write/format.js';
+import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../../model/algorithm.js';
+import { usageError } from '../../model/error.js';
+import { nameFields } from '../../model/name.js';
+import { byteSize, count, shown } from '../../model/text.js';
+import { dupes, type Group } from '../../operations/dupes/dupes.js';
+import { commonOptions, consume, guardFiles, pathWord } from '../args/common.js';
+import { type CommonFlags, type FlagGroup, RUNNING, WALKING, withFlags } from '../args/flags.js';
+import { JsonDocument } from '../report/json-document.js';
+import { recordPrinter } from '../report/manifest.js';
+import type { Screen } from '../screen/screen.js';
+
+interface Flags extends CommonFlags {
+  algorithm?: string;
+  link?: string;
+  dryRun?: boolean;
+  json?: boolean;
+}
+
+const OWN_FLAGS: FlagGroup = [
+  'Duplicates',
+  ['--link <kind>', 'hard or symbolic: replace the copies by links to the one in the earliest path'],
+  ['--dry-run', 'Show what --link would do, and change nothing'],
+  ['-a, --algorithm <name>', 'Default: sha256'],
+  ['--json', 'Print one JSON document in place of the groups'],
+];
+
+function asJson({ digest, size, reclaimable, names, linked }: Group, algorithm: Algorithm): object {
+  const done = new Set(linked);
+  return {
+    algorithm,
+    digest,
+    size,
+    reclaimable,
+    files: names.map((name) => ({ ...nameFields(name), linked: done.has(name) })),
+  };
+}
+
+async function run(paths: string[], flags: Flags, screen: Screen): Promise<number> {
+  const { link, dryRun = false } = flags;
+  if (link !== undefined && link !== 'hard' && link !== 'symbolic')
+    throw usageError(`--link takes hard or symbolic, not '${shown(link)}'`);
+  const algorithm = requireAlgorithm(flags.algorithm ?? DEFAULT_ALGORITHM);
+  const json = flags.json ? new JsonDocument('groups', (text) => screen.result(text)) : undefined;
+  const summary = { groups: 0, files: 0, reclaimable: 0, linked: 0 };
+  const print = recordPrinter(screen);
+  const format = defaultFormat([algorithm]);
+  if (link && !dryRun) guardFiles();
+  const ending = await consume(
+    dupes(paths.map(pathWord), { ...commonOptions(flags, screen), algorithm, link, dryRun }),
+    screen,
+    (event) => {
+      if (event.kind !== 'group') return screen.tell(event);
+      const { names, digest, linked, kept = '' } = event;
+      if (json) json.add(asJson(event, algorithm));
+      else {
+        if (summary.groups > 0) screen.result('\n');
+        const entries = names.map((name) => ({ name, algorithm, digest }));
+        for (const record of manifestRecords(entries, { format })) print(record);
+      }
+      for (const name of linked) screen.say(`${dryRun ? 'would link' : 'linked'} ${shown(name)} -> ${shown(kept)}`);
+      summary.groups++;
+      summary.files += names.length;
+      summary.reclaimable += event.reclaimable;
+      summary.linked += linked.length;
+    },
+  );
+  json?.end(ending, { summary, dryRun });
+  const { groups, files, reclaimable } = summary;
+  const exact = reclaimable < 1024 ? count(reclaimable, 'byte') : `${byteSize(reclaimable)} (${reclaimable} bytes)`;
+  screen.say(`${count(groups, 'group')} of identical files, ${count(files, 'name')}, ${exact} reclaimable`);
+  return ending.exitCode;
+}
+
+export function declareDupes(cli: CAC, screen: Screen): void {
+  const command = cli.command('dupes <...paths>', 'Find identical files, and replace the copies by links');
+  withFlags(command, OWN_FLAGS, WALKING, RUNNING)
+    .example('  sumgate dupes photos backup')
+    .example('  sumgate dupes photos --link hard --dry-run')
+    .action((paths: string[], flags: Flags) => run(paths, flags, screen));
+}

@@ -1,0 +1,122 @@
+import { fstatSync } from 'node:fs';
+import { WINDOWS } from '../../files/path.js';
+import { attempt, systemCode, systemError } from '../../files/system-error.js';
+import { writeAll, writeWhenReady } from '../../files/write.js';
+import type { Progress } from '../../hash/task.js';
+import type { Note, Problem } from '../../model/finding.js';
+import { nameBytes } from '../../model/name.js';
+import { handlesSignals } from '../../terminal/signals.js';
+import { isTerminal, STDERR, STDOUT } from '../../terminal/streams.js';
+import { type Palette, paletteFor } from './colour.js';
+import { ProgressBar } from './progress.js';
+
+const CHUNK_CHARACTERS = 64 * 1024;
+
+/** If stderr cannot be written there is nobody to tell, and the exit code stands. */
+function failed(fd: number, error: unknown): void {
+  if (fd !== STDERR) throw systemError('OUTPUT', 'standard output', error);
+}
+
+/** Whether an error only says that the reader of our output has gone, which Windows' own programs pass over in silence. */
+export function isQuietEnd({ cause, message }: Error): boolean {
+  return WINDOWS && message.startsWith('standard output') && systemCode(cause) === 'EPIPE';
+}
+
+/** All that a native command prints: results to stdout, everything else to stderr, in order, and clear of the bar. */
+export class Screen {
+  readonly colours: Palette = paletteFor(STDOUT);
+  readonly #messageColours: Palette = paletteFor(STDERR);
+  #bar: ProgressBar | undefined;
+  #results = '';
+  /**
+   * A write that blocks would starve a signal handler. So while there is one, output for anything but a regular file
+   * waits here, and `flush` writes it off the main thread.
+   */
+  readonly #queue: { fd: number; chunks: Uint8Array[] }[] = [];
+  readonly #isFile: boolean[] = [];
+
+  /** The progress callback that draws the bar. Nothing where none is to be drawn, which spares the engine the counting. */
+  progress(wanted: boolean): ((progress: Progress) => void) | undefined {
+    if (!wanted || process.env.TERM === 'dumb' || !isTerminal(STDERR)) return undefined;
+    this.#bar = new ProgressBar();
+    return (progress) => this.#bar?.update(progress);
+  }
+
+  /** Held until `flush`, until something is said, or until there is enough for a write. */
+  result(text: string): void {
+    this.#results += text;
+    if (this.#results.length >= CHUNK_CHARACTERS) this.#sendResults();
+  }
+
+  /** Whether output has piled up that only `flush` can write. */
+  get isWaiting(): boolean {
+    return this.#queue.length > 0;
+  }
+
+  /** Resolves when everything so far has been written. */
+  async flush(): Promise<void> {
+    this.#sendResults();
+    for (let next = this.#queue.shift(); next; next = this.#queue.shift()) {
+      const { fd, chunks } = next;
+      this.#bar?.clear();
+      await writeWhenReady(fd, Buffer.concat(chunks)).catch((error) => failed(fd, error));
+    }
+  }
+
+  /** Data for stdout, as it is. */
+  bytes(bytes: Uint8Array): Promise<void> {
+    this.#sendResults();
+    this.#send(STDOUT, bytes);
+    return this.flush();
+  }
+
+  /** A line on stderr, as it is. */
+  line(text: string): void {
+    this.#sendResults();
+    this.#send(STDERR, nameBytes(`${text}\n`));
+  }
+
+  say(message: string, tone?: keyof Palette): void {
+    this.line(`sumgate: ${tone ? this.#messageColours[tone](message) : message}`);
+  }
+
+  hints(hints: readonly string[]): void {
+    for (const hint of hints) this.line(`  ${this.#messageColours.cyan('hint:')} ${hint}`);
+  }
+
+  tell(event: Note | Pick<Problem, 'message' | 'hints'>): void {
+    this.say(event.message, 'hints' in event ? 'red' : 'yellow');
+    if ('hints' in event) this.hints(event.hints);
+  }
+
+  /** The bar's timer would keep the process alive. */
+  endProgress(): void {
+    this.#bar?.clear();
+    this.#bar = undefined;
+  }
+
+  #sendResults(): void {
+    const text = this.#results;
+    this.#results = '';
+    if (text !== '') this.#send(STDOUT, nameBytes(text));
+  }
+
+  #mayBlock(fd: number): boolean {
+    this.#isFile[fd] ??= Boolean(attempt(() => fstatSync(fd).isFile()));
+    return !this.#isFile[fd];
+  }
+
+  #send(fd: number, bytes: Uint8Array): void {
+    const last = this.#queue.at(-1);
+    if (last?.fd === fd) last.chunks.push(bytes);
+    else if (last || (handlesSignals() && this.#mayBlock(fd))) this.#queue.push({ fd, chunks: [bytes] });
+    else {
+      this.#bar?.clear();
+      try {
+        writeAll(fd, bytes);
+      } catch (error) {
+        failed(fd, error);
+      }
+    }
+  }
+}

@@ -1,0 +1,63 @@
+/** Lines whose name and digests stand in columns, in the order of one family of programs each. */
+
+import { digitsOf, spelledAlgorithm, usualAlgorithm } from '../../../model/algorithm.js';
+import { trimBlanks } from '../../../model/text.js';
+import { anyOf, isHex } from '../digest-text.js';
+import { recordOf } from '../merged.js';
+import type { Form } from '../reading.js';
+import { labelOf } from './label.js';
+import { splitLastWord } from './name-first.js';
+
+const SQUIRREL = /^([\da-f]{40}) ([^\s*].{0,4000}?) (\d{1,15})(?: # ?\d{1,3}%)?$/i;
+const BUILDROOT = /^([A-Za-z][\w-]{1,15})[ \t]+([\da-fA-F]{32,128})[ \t]+(?=\S)/;
+
+/** The lengths of the hex digests that RHash knows. It writes two more in base32. */
+const HEX_LENGTHS = [8, 16, 32, 40, 48, 56, 64, 96, 128];
+const BASE32 = /^(?:[a-z2-7]{32}|[a-z2-7]{39})$/i;
+const MOST_COLUMNS = 100;
+
+/** Squirrel's `HEX name size`, with any share of a staged rollout. It is tried only in a list called `RELEASES`. */
+export const squirrel: Form = (text, reading) => {
+  const [, digest, name, size] = SQUIRREL.exec(trimBlanks(text)) ?? [];
+  if (!digest) return false;
+  return reading.claim({ name, digest, tag: 'sha1', size: Number(size), literal: reading.literal(text) });
+};
+
+/** Buildroot's `algorithm HEX name`. */
+export const buildroot: Form = (text, reading) => {
+  const [head = '', word = '', digest = ''] = BUILDROOT.exec(text) ?? [];
+  const tag = word && labelOf(word);
+  const algorithm = tag && spelledAlgorithm(tag);
+  if (!tag || (algorithm && digitsOf(algorithm) !== digest.length)) return false;
+  return reading.merge({ name: trimBlanks(text.slice(head.length)), digest, tag, literal: reading.literal(text) });
+};
+
+/** A name and several untagged digests, as RHash writes them. The longest SHA-2 decides, else SHA-1, else MD5. */
+export const severalDigests: Form = (text, reading) => {
+  const words: string[] = [];
+  let name = '';
+  let columns = 0;
+  for (let rest = text; words.length < MOST_COLUMNS; ) {
+    const { head, word } = splitLastWord(rest);
+    if (head === '' || !(isHex(word) ? HEX_LENGTHS.includes(word.length) : BASE32.test(word))) break;
+    words.unshift(word.toLowerCase());
+    // In `backup 20240101 HEX`, a short word after a single space is a part of the name.
+    const setApart = rest.charAt(head.length) !== ' ' || /\s/.test(rest.charAt(head.length + 1));
+    if (setApart || (word.length >= 32 && isHex(word))) [name, columns] = [head, words.length];
+    rest = head;
+  }
+  // A number in a column of its own may be a size.
+  if (columns < 2 || /(?:\t| {2})\d+$/.test(name.slice(-20))) return false;
+  const digests = words.slice(-columns).filter(isHex);
+  const lengths = digests.map(({ length }) => length);
+  const { stated } = reading;
+  const longest = usualAlgorithm(Math.max(...lengths.filter(usualAlgorithm)));
+  const algorithm = stated && lengths.includes(digitsOf(stated)) ? stated : longest;
+  name = trimBlanks(name.replace(/:$/, '')).replace(/^[ \t]+/, '');
+  if (!algorithm || name === '' || name.includes('\0')) return false;
+  const digest = anyOf(
+    algorithm,
+    digests.filter(({ length }) => length === digitsOf(algorithm)),
+  );
+  return reading.add(recordOf(name, reading.line, [digest], undefined, reading.literal(text)));
+};

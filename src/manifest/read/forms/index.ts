@@ -1,0 +1,84 @@
+import type { Algorithm } from '../../../model/algorithm.js';
+import type { Name } from '../../../model/name.js';
+import { digestFault } from '../digest-text.js';
+import type { Form, Forms } from '../reading.js';
+import { bsd } from './bsd.js';
+import { certutil, translatedCertutil } from './certutil.js';
+import { buildroot, severalDigests, squirrel } from './columns.js';
+import { comment } from './comment.js';
+import { digestAlone } from './digest-alone.js';
+import { fields } from './fields.js';
+import { gentooEntry, gentooSection } from './gentoo.js';
+import { gnu, gnuBase64, shortBlake2b, usualLines } from './gnu.js';
+import { gpg } from './gpg.js';
+import { hashdeep } from './hashdeep.js';
+import { label, stanza } from './label.js';
+import { mtree } from './mtree.js';
+import { doubtfulName, nameColon, nameFirst } from './name-first.js';
+import { powershellList, powershellTable } from './powershell.js';
+import { sfv } from './sfv.js';
+import { wheelRecord } from './wheel.js';
+
+/** A line that starts with most of a digest is a damaged GNU line, whatever its name ends in. */
+const damagedGnu: Form = (text, reading) => {
+  const digest = /^[ \t]*\\?(\w{30,130})[ \t][ *]/.exec(text)?.[1];
+  if (!digest || digest.replace(/[\da-f]/gi, '').length > 2) return false;
+  return reading.malformed(digestFault(digest, reading.stated), true);
+};
+
+const prose: Form = (text, reading) => {
+  const digits = /[\da-f]{16,}/i.exec(text)?.[0];
+  if (digits && !reading.algorithmFor(digits.length)) {
+    const spoilt = new RegExp(`[g-z]${digits.slice(0, 16)}|${digits.slice(-16)}[g-z]`, 'i').test(text);
+    return reading.malformed(digestFault(spoilt ? '?' : digits, reading.stated), true);
+  }
+  const shortDigest = /^\s*[\da-f]{7,15}[ \t][ *]|[ \t](?=[a-f]{0,8}\d)[\da-f]{7,9}$/i.test(text);
+  const damaged = digits !== undefined || shortDigest || /\)\s?=|^\s*(?:MD5|SHA[\d-]+) ?\(/.test(text);
+  return reading.unknown(text, damaged || /,\w+=[\w-]{20}|^[\w+/]{20,}=+ [ *]/.test(text));
+};
+
+/** `create` may have written any name before a CRC, so in an SFV list no other layout gets to see such a line. */
+const statedSfv: Form = (text, reading) =>
+  / [\dA-F]{8}$/.test(text.slice(-9)) && LITERAL.some((form) => form(text, reading));
+
+/** The forms that know nothing of sizes, labels or further digests beside a name. */
+const LITERAL = [gnu, bsd, comment, hashdeep, damagedGnu, powershellTable, digestAlone, gpg, nameFirst, sfv];
+
+/** GNU is first, so a valid GNU line is never anything else. The loosest forms are last. */
+const COMMON = [
+  gnu,
+  bsd,
+  gentooSection,
+  comment,
+  hashdeep,
+  damagedGnu,
+  mtree,
+  certutil,
+  powershellTable,
+  powershellList,
+  translatedCertutil,
+  wheelRecord,
+  gentooEntry,
+  gnuBase64,
+  fields,
+  stanza,
+  label,
+  buildroot,
+  severalDigests,
+  nameColon,
+  digestAlone,
+  gpg,
+  doubtfulName,
+  nameFirst,
+  sfv,
+  prose,
+];
+
+/** The forms for a manifest of this base name and stated algorithm, which may choose some that go first. */
+export function formsFor(name: Name, stated: Algorithm | undefined): Forms {
+  const chosen: Form[] = [];
+  if (/^RELEASES(?:-[\w-]+)?$/i.test(name)) chosen.push(squirrel);
+  if (stated === 'blake2b') chosen.push(shortBlake2b);
+  if (stated === 'crc32') chosen.push(statedSfv);
+  return { shortcut: chosen.length > 0 ? undefined : usualLines, all: [...chosen, ...COMMON], literal: LITERAL };
+}

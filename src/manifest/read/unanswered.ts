@@ -1,0 +1,57 @@
+/**
+ * The rule that no line vanishes: a line that names a file or holds a digest must give an entry, or be malformed.
+ * The readers of whole documents pass over the fields that they do not know, and a damaged line looks like one.
+ */
+
+import type { Line } from '../../model/entry.js';
+import { excerpt } from '../../model/text.js';
+
+const COMMENT = /^[ \t]*[#;]/;
+
+/** A stanza's heading, or an item of electron's list. */
+const NAMES_A_FILE = /^[ \t]*(?:File(?: ?name)?|-[ \t]*(?:url|path))[ \t]*:[ \t]*\S/i;
+
+/** A digest's label with a value, as in `sha512: ...`, or a tagged line's start. */
+const LABELLED =
+  /^[ \t-]*(?:md5|sha-?\d[\w/-]{0,8}|blake\d[\w-]{0,8})(?:sum)?[ \t]*(?:[:=][ \t]*\S{16}|\(.*\)[ \t]*=)/i;
+
+/** The start of a GNU line or of Debian's row, with the digest perhaps damaged. */
+const ROW = /^[ \t]*\\?(?=\w{0,20}[\da-f]{10})\w{30,130}(?:[ \t][ *]\S|[ \t]+\d+[ \t]+\S|[ \t]*$)/i;
+
+/**
+ * A digest as a word of its own. Forty digits are left out, since documents cite commits and OpenPGP keys that way.
+ * So is a part of a URL.
+ */
+const DIGEST =
+  /(?:^|[ \t:='"])(?:[\da-f]{32}|[\da-f]{56}|[\da-f]{64}|[\da-f]{96}|[\da-f]{128}|[\w+/]{86}==)(?:[ \t'"]|$)/i;
+
+export function speaksOfAFile(text: string): boolean {
+  if (COMMENT.test(text)) return false;
+  return (
+    NAMES_A_FILE.test(text) || LABELLED.test(text) || ROW.test(text) || (DIGEST.test(text) && !text.includes('://'))
+  );
+}
+
+/** The lines that have been read, and that still owe an entry or a complaint. */
+export class Unanswered {
+  readonly #texts = new Map<number, string>();
+
+  /** Runs `read` on a line. Most lines are answered at once, so only the others are looked at and kept. */
+  watch(line: number, text: string, read: () => void): void {
+    this.#texts.set(line, text);
+    read();
+    if (this.#texts.has(line) && !speaksOfAFile(text)) this.#texts.delete(line);
+  }
+
+  answer(line: number): void {
+    this.#texts.delete(line);
+  }
+
+  /** At the manifest's end, what is left is malformed. */
+  *drain(): Generator<Line> {
+    for (const [line, text] of this.#texts) {
+      yield { kind: 'malformed', line, reason: `it belongs to no entry: ${excerpt(text.trim())}`, damaged: true };
+    }
+    this.#texts.clear();
+  }
+}

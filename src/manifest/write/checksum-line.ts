@@ -1,0 +1,18 @@
+import type { Name } from '../../model/name.js';
+import { escapeName } from '../../model/text.js';
+
+export interface LineStyle {
+  /** Makes it a BSD line. */
+  tag: string | undefined;
+  /** GNU's `*` marker, on an untagged line. */
+  binary: boolean | undefined;
+  /** The record will end with NUL, so the name is not escaped. */
+  zero: boolean | undefined;
+}
+
+/** A GNU or BSD line, without its end. */
+export function checksumLine(name: Name, digest: string, { tag, binary, zero }: LineStyle): string {
+  const written = zero ? name : escapeName(name);
+  const body = tag === undefined ? `${digest} ${binary ? '*' : ' '}${written}` : `${tag} (${written}) = ${digest}`;
+  return written === name ? body : `\\${body}`;
+}
