@@ -75,7 +75,7 @@ export function expectedOf({ producer, place, flags, damage, prefix }) {
   const { links, isAbsolute } = PRODUCERS[producer];
   const { exact, ignoreMissing, only, shard, file, exclude, skipLinks } = flags;
   const isAsked = (name) => (file ? name === file : !only || GLOBS[only](name));
-  const isChosen = (name) => isAsked(name) && (!shard || shardOf(prefix + name) === shard);
+  const isChosen = (name, start = prefix) => isAsked(name) && (!shard || shardOf(start + name) === shard);
 
   // A name stands for content if it is a file's, or the link's where links are followed. `--file` always follows.
   const contents = links === 'followed' || file ? [...FILES, LINK] : FILES;
@@ -83,7 +83,8 @@ export function expectedOf({ producer, place, flags, damage, prefix }) {
   const isIdleShard = compared.length === 0 && contents.some(isAsked);
   const reads = (name) => compared.includes(name) || (name === 'app' && compared.includes(LINK));
   const seesLink = isChosen(LINK) && links !== 'followed' && place !== 'site';
-  const isWalked = ({ name, isLink }) => isChosen(name) && !(exclude && GLOBS[exclude](name)) && !(skipLinks && isLink);
+  const isWalked = ({ name, isLink }) =>
+    isChosen(name, '') && !(exclude && GLOBS[exclude](name)) && !(skipLinks && isLink);
 
   const covers = {
     none: () => false,

@@ -8,7 +8,7 @@ import { SumgateError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
 import { looksLikeHtml } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
-import type { Context } from '../../run/context.js';
+import { type Context, UnreadError } from '../../run/context.js';
 import { besideOf, type Input, inputOf } from '../../run/input.js';
 import {
   type Labelled,
@@ -19,7 +19,8 @@ import {
   signatureExtensions,
 } from '../../signature/signers.js';
 import { isMinisignKeyText } from '../../signature/sniff.js';
-import type { SignerOptions } from './signers.js';
+import { Unsigned } from '../../signature/unsigned.js';
+import type { SignerOptions } from './signer-options.js';
 
 const KEY_LIMIT = 16 * 2 ** 20;
 
@@ -39,7 +40,7 @@ export class Trust {
   constructor(options: SignerOptions, context: Context) {
     this.#options = options;
     this.#context = context;
-    this.#signature = options.signature === undefined ? undefined : context.input(options.signature);
+    this.#signature = options.signature === undefined ? undefined : inputOf(options.signature);
   }
 
   /** Reads the keys, once. Throws an error with the code SIGNATURE if one cannot be used. */
@@ -65,7 +66,7 @@ export class Trust {
         if (beside.kind !== 'url' || !looksLikeHtml(signature.bytes)) signatures.push(signature);
       } catch (error) {
         if (!(error instanceof SumgateError) || error.code !== 'SIGNATURE') throw error;
-        if (Object(error.cause).unread?.kind !== 'missing') failures.push(error);
+        if (!(error.cause instanceof UnreadError && error.cause.unread.kind === 'missing')) failures.push(error);
       }
     }
     return openSigned(manifest, signatures, false, signers).catch((error) => {
@@ -73,7 +74,10 @@ export class Trust {
       if (!first || !(error instanceof SumgateError) || error.code !== 'SIGNATURE') throw error;
       // A store may refuse a file that it does not have, so on a site the failure is only a hint.
       if (signatures.length === 0 && input.kind !== 'url') throw first;
-      throw new SumgateError('SIGNATURE', error.message, { hints: [first.message, ...error.hints] });
+      const hints = [first.message, ...error.hints];
+      throw error instanceof Unsigned
+        ? new Unsigned(error.message, hints)
+        : new SumgateError('SIGNATURE', error.message, { hints });
     });
   }
 

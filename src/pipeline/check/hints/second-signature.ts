@@ -1,5 +1,3 @@
-/** Hints for a command line that probably does not say what was meant. They never change the verdict. */
-
 import { isManifestName, isReleaseListName } from '../../../manifest/file-name.js';
 import type { Problem } from '../../../model/finding.js';
 import { lastPart, type Name } from '../../../model/name.js';
@@ -7,19 +5,7 @@ import { literalGlob, shellWord } from '../../../model/text.js';
 import { fileNameOf, type Input } from '../../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../../signature/sniff.js';
 import type { Listed } from '../../../tree/tree.js';
-import type { Manifest } from '../../load/load.js';
-
-/** The problem of one operand among several, which may be a site or a download that lacks its flag. */
-export function withOperandHint(problem: Problem, input: Input): Problem {
-  const name = fileNameOf(input) ?? '';
-  if (isManifestName(name) || isReleaseListName(name)) return problem;
-  if (input.kind === 'url' && !/\.[a-z]\w*$/i.test(name)) {
-    const others = problem.hints.filter((hint) => !hint.startsWith('it is an HTML page'));
-    return { ...problem, hints: ['if this is the site to check, name it with --root URL', ...others] };
-  }
-  if (problem.code !== 'SIGNATURE' || !problem.message.includes('no signature was found')) return problem;
-  return { ...problem, hints: ['if this is the file to check, name it with --file', ...problem.hints] };
-}
+import type { Manifest } from '../../load/manifest.js';
 
 /** Returns the function that gives the hints for an unlisted file, if it is named like a signature of a manifest. */
 export function signatureHinter(manifests: readonly Manifest[]): (found: Listed) => string[] | undefined {

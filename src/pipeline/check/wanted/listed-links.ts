@@ -1,4 +1,4 @@
-import type { Name } from '../../model/name.js';
+import type { Name } from '../../../model/name.js';
 
 /** Linux follows no more links in one path. */
 const MOST_LINKS = 40;
