@@ -9,18 +9,17 @@ import { manPage } from './man-page.mjs';
 const require = createRequire(import.meta.url);
 
 const WANTED = `
-  export { declareCommands } from './cli/main.js';
+  export { loadAllCommands } from './cli/commands/index.js';
   export * from './cli/args/outline.js';
   export { FAMILY_NAMES } from './gnu/families.js';
   export { optionsOf } from './gnu/options.js';
   export { ALGORITHMS } from './model/algorithm.js';
   export { GNU_PROGRAMS } from './terminal/programs.js';`;
 
-/** Declaring a command runs none, so of all the packages only cac is needed. */
-const onlyCac = {
-  name: 'only-cac',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^[^.]/ }, ({ path }) => (path === 'cac' ? undefined : { path, external: true })),
+/** Reading a command's declaration runs none of its code, so no package is needed. */
+const noPackages = {
+  name: 'no-packages',
+  setup: (bundler) => bundler.onResolve({ filter: /^[^.]/ }, ({ path }) => ({ path, external: true })),
 };
 
 async function loadSource() {
@@ -29,7 +28,7 @@ async function loadSource() {
     bundle: true,
     platform: 'node',
     format: 'cjs',
-    plugins: [onlyCac],
+    plugins: [noPackages],
     write: false,
   });
   const module = { exports: {} };
@@ -37,26 +36,8 @@ async function loadSource() {
   return module.exports;
 }
 
-/**
- * What a flag's value is completed with: 'file', 'dir', 'text' (nothing) or a list of words.
- * A description that starts with "a, b or c" gives the list.
- */
-function valuesOf(placeholder, description) {
-  const listed = /^\w+(?:, \w+)* or \w+(?=:|$)/.exec(description)?.[0];
-  if (listed) return listed.split(/, | or /);
-  return { file: 'file', archive: 'file', dir: 'dir' }[placeholder] ?? 'text';
-}
-
-function nativeCommand(outline, algorithms) {
-  const flags = outline.groups.flatMap((group) =>
-    group.flags.map(({ spelling, description, repeatable }) => {
-      const [, short, long, placeholder] = /^(?:-(\w), )?--(\S+)(?: <(.+)>)?$/.exec(spelling);
-      const value = placeholder && (long === 'algorithm' ? algorithms : valuesOf(placeholder, description));
-      return { short, long, description, repeatable, value };
-    }),
-  );
-  const operand = /(\w+)[\]>]/.exec(outline.usage)?.[1];
-  return { ...outline, flags, operands: { shell: Object.keys(SHELLS), url: 'text' }[operand] ?? 'file' };
+function nativeCommand(outline) {
+  return { ...outline, flags: outline.groups.flatMap(({ flags }) => flags) };
 }
 
 function gnuCommand(name, { optionsOf, FAMILY_NAMES }) {
@@ -72,11 +53,11 @@ function gnuCommand(name, { optionsOf, FAMILY_NAMES }) {
 /** `program` holds the flags that stand without a command. */
 export async function declarations() {
   const source = await loadSource();
-  const { declareCommands, outlineOf, ALGORITHMS, GNU_PROGRAMS, SUMMARY, EXAMPLES, EXIT_CODES } = source;
-  const cli = await declareCommands();
+  const { loadAllCommands, commandOutline, programOutline, ALGORITHMS, GNU_PROGRAMS, SUMMARY, EXAMPLES, EXIT_CODES } =
+    source;
   return {
-    program: nativeCommand(outlineOf(cli), ALGORITHMS),
-    commands: cli.commands.map((command) => nativeCommand(outlineOf(cli, command), ALGORITHMS)),
+    program: nativeCommand(programOutline()),
+    commands: (await loadAllCommands()).map(commandOutline).map(nativeCommand),
     gnu: GNU_PROGRAMS.map((name) => gnuCommand(name, source)),
     algorithms: ALGORITHMS,
     summary: SUMMARY,

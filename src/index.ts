@@ -1,7 +1,8 @@
 export type { WalkOptions } from './glob/globs.js';
 export type { Progress, RunOptions } from './hash/task.js';
 export { type ParsedManifest, type ParseOptions, parseManifest } from './manifest/read/parse.js';
-export { type Format, type FormatOptions, formatManifest } from './manifest/write/format.js';
+export type { Format } from './manifest/style.js';
+export { type FormatOptions, formatManifest } from './manifest/write/format.js';
 export type { Algorithm } from './model/algorithm.js';
 export type { Entry } from './model/entry.js';
 export { type ErrorCode, SumgateError } from './model/error.js';

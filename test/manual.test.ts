@@ -5,7 +5,14 @@ import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { declarations } from '../scripts/declarations.mjs';
-import { checkLibraryOptions } from '../src/run/library-options.js';
+import { CREATE_TYPES } from '../src/operations/create/options.js';
+import { DIFF_TYPES } from '../src/operations/diff.js';
+import { DIGEST_TYPES } from '../src/operations/digest.js';
+import { DOWNLOAD_TYPES } from '../src/operations/download.js';
+import { HASH_FILE_TYPES } from '../src/operations/hash-file.js';
+import { MERGE_TYPES } from '../src/operations/merge.js';
+import { UPDATE_TYPES } from '../src/operations/update/update.js';
+import { VERIFY_TYPES } from '../src/operations/verify/options.js';
 import { check } from './support/examples.mjs';
 import { startServer } from './support/server.mjs';
 import { has, inSandbox, TOOLS, TOP } from './support/shell.mjs';
@@ -126,19 +133,19 @@ describe('the reference', async () => {
     expect(described.sort()).toEqual(declared.sort());
   });
 
-  const functions = ['create', 'verify', 'download', 'update', 'merge', 'diff', 'digest', 'hashFile'];
-  test.for(functions)('has exactly the options of the function %s', (name) => {
+  const TYPES = {
+    create: CREATE_TYPES,
+    verify: VERIFY_TYPES,
+    download: DOWNLOAD_TYPES,
+    update: UPDATE_TYPES,
+    merge: MERGE_TYPES,
+    diff: DIFF_TYPES,
+    digest: DIGEST_TYPES,
+    hashFile: HASH_FILE_TYPES,
+  };
+  test.for(Object.keys(TYPES))('has exactly the options of the function %s', (name) => {
     const internal = name === 'download' ? ['hashAll', 'hints'] : ['hashAll'];
-    const isTaken = (option) => {
-      try {
-        checkLibraryOptions(name, { [option]: undefined });
-      } catch ({ message }) {
-        return !message.includes('has no option');
-      }
-      return true;
-    };
-    const candidates = new Set(read('src/run/library-options.ts').match(/\w+(?=:)/g));
-    const taken = [...candidates].filter((option) => !internal.includes(option) && isTaken(option));
+    const taken = Object.keys(TYPES[name]).filter((option) => !internal.includes(option));
     expect(firstColumn('docs/library.md', name).sort()).toEqual(taken.sort());
   });
 

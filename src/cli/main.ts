@@ -1,8 +1,11 @@
-import { type CAC, cac } from 'cac';
+/** The native commands' way in: from the words of the command line to an exit code. */
+
+import { cac } from 'cac';
 import { nextTurn } from '../async/pace.js';
 import { statOf } from '../files/lookup.js';
-import { asPath, WINDOWS } from '../files/path.js';
+import { asPath } from '../files/path.js';
 import { outOfMemory, systemText } from '../files/system-error.js';
+import { describeExecutor } from '../hash/engine.js';
 import { exitCodeOf, SumgateError, usageError } from '../model/error.js';
 import { shellWord, shown } from '../model/text.js';
 import { withoutSecrets } from '../model/url.js';
@@ -10,102 +13,104 @@ import { OverwritesInput } from '../pipeline/save/overwrite.js';
 import { GNU_PROGRAMS } from '../terminal/programs.js';
 import { handlesSignals } from '../terminal/signals.js';
 import { STDERR, STDOUT } from '../terminal/streams.js';
+import { withWildcards } from '../terminal/wildcards.js';
+import { type Command, flagsOf, spellingOf } from './args/declaration.js';
+import { HELP, PROGRAM, VERSION } from './args/flags.js';
+import { commandHelp, programHelp } from './args/help.js';
 import { didYouMean } from './args/nearest-word.js';
+import { parseValues } from './args/values.js';
 import { readWords } from './args/words.js';
-import { isQuietEnd, Screen } from './screen/screen.js';
+import { COMMANDS, loadAllCommands } from './commands/index.js';
+import { EarlierReports } from './report/earlier.js';
+import { QuietEnd, Screen } from './screen/screen.js';
 
-const COMMANDS = new Map<string, () => Promise<(cli: CAC, screen: Screen) => void>>([
-  ['create', async () => (await import('./commands/create.js')).declareCreate],
-  ['verify', async () => (await import('./commands/verify.js')).declareVerify],
-  ['fetch', async () => (await import('./commands/fetch.js')).declareFetch],
-  ['digest', async () => (await import('./commands/digest.js')).declareDigest],
-  ['diff', async () => (await import('./commands/diff.js')).declareDiff],
-  ['update', async () => (await import('./commands/update.js')).declareUpdate],
-  ['merge', async () => (await import('./commands/merge.js')).declareMerge],
-  ['dupes', async () => (await import('./commands/dupes.js')).declareDupes],
-  ['stamp', async () => (await import('./commands/stamp.js')).declareStamp],
-  ['completion', async () => (await import('./commands/completion.js')).declareCompletion],
-]);
+const SEE_HELP = 'add --help to see what the command takes';
 
-/** Declaring a command loads it. So only the one that is asked for is declared, and none for the version. */
-export async function declareCommands(asked: string | undefined, screen: Screen): Promise<CAC> {
-  const cli = cac('sumgate')
-    .option('-h, --help', 'Show help, with examples')
-    .option('-V, --version', 'Show the version');
-  if (!COMMANDS.has(asked ?? '')) cli.option('--verbose', 'With --version: also say how files are hashed here');
-  if (asked === '--version' || asked === '-V') return cli;
-  const only = COMMANDS.get(asked ?? '');
-  for (const load of only ? [only] : COMMANDS.values()) (await load())(cli, screen);
-  return cli;
+async function versionText(verbose: boolean): Promise<string> {
+  return [`sumgate ${(await import('embedded:version')).default}`, ...(verbose ? describeExecutor() : [])].join('\n');
 }
 
-async function versionLines(verbose: unknown): Promise<string[]> {
-  const details = verbose ? (await import('../hash/engine.js')).describeExecutor() : [];
-  return [`sumgate ${(await import('embedded:version')).default}`, ...details];
+function print(text: string, screen: Screen): number {
+  screen.result(`${text}\n`);
+  return 0;
 }
 
-async function dispatch(words: readonly string[], screen: Screen): Promise<number> {
+function unknownCommand(word: string): SumgateError {
+  // A URL is not shown, since it may hold a password or a token.
+  if (/^https?:\/\//i.test(word)) return usageError('a URL is no command', 'put fetch or verify before it');
+  const [hint = 'the first word is a command; sumgate --help lists them'] = statOf(asPath(word))?.isFile()
+    ? [`to check a manifest: sumgate verify ${shellWord(word)}`]
+    : didYouMean(word, [...COMMANDS.keys(), ...GNU_PROGRAMS, '--help', '--version']);
+  return usageError(`unknown command '${shown(word)}'`, hint);
+}
+
+/** A command line with no command can ask only for help or for the version. */
+async function runProgram(first: string, rest: readonly string[], screen: Screen): Promise<number> {
+  if (!/^(?:-[hV]|--help|--version)$/.test(first === '--verbose' ? (rest[0] ?? '') : first))
+    throw unknownCommand(first);
+  const { given } = readWords(
+    [first, ...rest.filter((word) => word === '--verbose' || word === '--version')],
+    PROGRAM.flags,
+  );
+  if (given.has('help')) return print(programHelp(await loadAllCommands(), STDOUT), screen);
+  return print(await versionText(given.has('verbose')), screen);
+}
+
+/** Declares the command to cac, which holds the operands against its usage and then calls `action`. */
+function dispatch(command: Command, operands: string[], action: () => Promise<number>): Promise<number> {
+  const cli = cac('sumgate');
+  const declared = cli.command(command.usage, command.description).action(action);
+  for (const [key, flag] of Object.entries(flagsOf(command))) declared.option(spellingOf(key, flag), flag.help);
+  // cac's own error would show the stray words, and one of them may be a part of a header or a URL.
+  declared.checkUnusedArgs = () => {
+    if (declared.args.some(({ variadic }) => variadic) || operands.length <= declared.args.length) return;
+    throw usageError('too many operands', command.tooManyHint ?? SEE_HELP);
+  };
+  Object.assign(cli, { matchedCommand: declared, args: operands, options: {} });
+  return cli.runMatchedCommand();
+}
+
+async function runCommand(command: Command, words: readonly string[], screen: Screen): Promise<number> {
+  const flags = flagsOf(command);
+  const { operands: typed, given } = readWords(words, { ...flags, help: HELP, version: VERSION });
+  if (given.has('help')) return print(commandHelp(command, STDOUT), screen);
+  if (given.has('version')) return print(await versionText(false), screen);
+  const operands = withWildcards(typed);
+  return dispatch(command, operands, () => command.run(operands, parseValues(given, flags), screen));
+}
+
+async function runWords(words: readonly string[], screen: Screen): Promise<number> {
   const [first, ...rest] = words[0] === 'help' ? [...words.slice(1, 2), '--help'] : words;
-  const cli = await declareCommands(first, screen);
   if (first === undefined) {
-    screen.line((await import('./args/help.js')).helpText(cli, STDERR));
+    screen.line(programHelp(await loadAllCommands(), STDERR));
     return 2;
   }
-  const command = cli.commands.find((candidate) => candidate.isMatched(first));
-  if (!command && !/^(?:-[hV]|--help|--version)$/.test(first === '--verbose' ? (rest[0] ?? '') : first)) {
-    // A URL is not shown, since it may hold a password or a token.
-    if (/^https?:\/\//i.test(first)) throw usageError('a URL is no command', 'put fetch or verify before it');
-    const known = [...cli.commands.map(({ name }) => name), ...GNU_PROGRAMS, '--help', '--version'];
-    const hints = statOf(asPath(first))?.isFile()
-      ? [`to check a manifest: sumgate verify ${shellWord(first)}`]
-      : didYouMean(first, known);
-    throw usageError(
-      `unknown command '${shown(first)}'`,
-      hints[0] ?? 'the first word is a command; sumgate --help lists them',
-    );
-  }
-  const { operands, flags } = readWords(
-    command ? rest : [first, ...rest.filter((word) => word === '--verbose' || word === '--version')],
-    [...(command?.options ?? []), ...cli.globalCommand.options],
-  );
-  const args = WINDOWS ? (await import('../terminal/wildcards.js')).withWildcards(operands) : operands;
-  Object.assign(cli, { matchedCommand: command, args, options: flags });
-  if (!flags.help && !flags.version) return cli.runMatchedCommand();
-  const lines = flags.help
-    ? [(await import('./args/help.js')).helpText(cli, STDOUT)]
-    : await versionLines(flags.verbose);
-  screen.result(`${lines.join('\n')}\n`);
-  return 0;
+  const load = COMMANDS.get(first);
+  return load ? runCommand((await load()).command, rest, screen) : runProgram(first, rest, screen);
 }
 
 function explain(error: unknown): SumgateError {
   if (error instanceof SumgateError) return error;
-  if (error instanceof Error && error.name === 'CACError')
-    // A stray word may be a part of a header or a URL, so it is not shown.
-    return usageError(
-      shown(error.message.replace(/^Unused args.*/s, 'too many operands')),
-      'add --help to see what the command takes',
-    );
+  if (error instanceof Error && error.name === 'CACError') return usageError(shown(error.message), SEE_HELP);
   return outOfMemory(error) ?? new SumgateError('UNAVAILABLE', `the run could not finish: ${systemText(error)}`);
 }
 
 export async function runNative(words: readonly string[]): Promise<number> {
   const screen = new Screen();
-  const mayReport = words.some((word) => word.startsWith('--report'));
-  const earlier = mayReport ? new (await import('./report/earlier.js')).EarlierReports(words) : undefined;
+  const earlier = new EarlierReports(words);
   try {
-    await earlier?.withdraw();
-    const code = await dispatch(words, screen);
+    await earlier.withdraw();
+    const code = await runWords(words, screen);
     await screen.flush();
     return code;
   } catch (thrown) {
     const error = explain(thrown);
     screen.endProgress();
     // The run may have written a passing report before it failed to write its other outputs.
-    await earlier?.withdraw();
-    if (error instanceof OverwritesInput) await earlier?.restore(error.path).catch(() => {});
+    await earlier.withdraw();
+    if (error instanceof OverwritesInput) await earlier.restore(error.path).catch(() => {});
     await screen.flush().catch(() => {});
-    if (!isQuietEnd(error))
+    if (!(error instanceof QuietEnd))
       screen.tell({ message: withoutSecrets(error.message), hints: error.hints.map(withoutSecrets) });
     await screen.flush().catch(() => {});
     return exitCodeOf(error.code);

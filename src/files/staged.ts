@@ -1,13 +1,32 @@
-import { closeSync, fchmodSync, fstatSync, ftruncateSync, writeSync } from 'node:fs';
-import { throwIfAborted } from '../async/pace.js';
-import { checkReplaceable, checkWritable, inheritMode } from './atomic.js';
-import { finalTarget } from './lookup.js';
-import { type Path, parentOf } from './path.js';
+/** The one way in which a file is replaced: it is written under a hidden name beside its output, and then renamed. */
+
+import { closeSync, fchmodSync, fchownSync, fstatSync, futimesSync } from 'node:fs';
+import { SumgateError } from '../model/error.js';
+import { shown } from '../model/text.js';
+import { finalTarget, lstatOf } from './lookup.js';
+import { type Path, parentOf, WINDOWS } from './path.js';
+import { ScratchFile } from './scratch.js';
 import { attempt, systemError } from './system-error.js';
-import { createTemporary, discard, renameOver, syncFile, syncFolders } from './temporary.js';
+import { createTemporary, discard, renameOver, syncFile } from './temporary.js';
+import { checkReplaceable, checkWritable } from './writable.js';
+
+export interface Destination {
+  path: Path;
+  /**
+   * The user did not name this path, so a link there is replaced itself, and a pipe or device is refused.
+   * A path that the user named is written through a link, as a shell would do it, and keeps its owner.
+   */
+  unnamed?: boolean;
+  /** The modification time to give it, in milliseconds, in place of the time of writing. */
+  modified?: number;
+  /** Refuse to replace a file whose owner cannot be kept. Otherwise the owner is kept only where that is allowed. */
+  mustKeepOwner?: boolean;
+  /** Nobody else may read it until it is finished, since its content has not verified yet. */
+  isUnverified?: boolean;
+}
 
 /** The mode that a new file gets in a folder, under the umask and any default access list. */
-function usualMode(folder: Path): number {
+function probeUsualMode(folder: Path): number {
   const { path, fd } = createTemporary(folder);
   try {
     return fstatSync(fd).mode & 0o777;
@@ -17,70 +36,77 @@ function usualMode(folder: Path): number {
   }
 }
 
-/**
- * A file that is written under a hidden name with mode 0600, beside its output, so that it needs room only once.
- * `release` gives it its name. Close it in the end, released or not.
- */
-export class StagedFile {
-  readonly #output: Path;
-  readonly #target: Path;
+/** Write it, `finish` it and `rename` it. Close it in the end, renamed or not. */
+export class StagedFile extends ScratchFile {
+  /** The entry that is replaced, with any link to it followed. */
+  readonly target: Path;
+  readonly #destination: Destination;
   readonly #temporary: Path;
-  #fd: number | undefined;
-  #size = 0;
 
-  /** `unnamed` is as in `Replacement`: a link under that name is replaced itself. */
-  constructor(output: Path, unnamed: boolean) {
-    if (unnamed) checkReplaceable(output);
-    else checkWritable(output);
-    this.#output = output;
-    this.#target = unnamed ? output : finalTarget(output);
-    const { path, fd } = this.#orExplain(() => createTemporary(parentOf(this.#target), 0o600));
-    this.#temporary = path;
-    this.#fd = fd;
+  constructor(destination: Destination) {
+    const { path, unnamed, isUnverified } = destination;
+    if (unnamed) checkReplaceable(path);
+    else checkWritable(path);
+    const target = unnamed ? path : finalTarget(path);
+    let temporary = path;
+    super(path, () => {
+      const made = createTemporary(parentOf(target), isUnverified ? 0o600 : 0o666);
+      temporary = made.path;
+      return made.fd;
+    });
+    this.target = target;
+    this.#destination = destination;
+    this.#temporary = temporary;
+    // The old file may be private, and then no part of the new one may be readable either.
+    if (!isUnverified) this.#inheritMode();
   }
 
-  write(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; ) {
-      const written = this.#orExplain(() => writeSync(this.#fd as number, bytes, at, bytes.length - at, this.#size));
-      at += written;
-      this.#size += written;
-    }
-  }
-
-  /** Forgets all that has been written. */
-  restart(): void {
-    this.#orExplain(() => ftruncateSync(this.#fd as number, 0));
-    this.#size = 0;
-  }
-
-  async release(signal: AbortSignal | undefined): Promise<void> {
-    const fd = this.#fd as number;
-    const folder = parentOf(this.#target);
+  /** Gives the file its time, mode and owner, and waits until its content is on the disk. */
+  async finish(): Promise<void> {
+    const { path, unnamed, modified, isUnverified } = this.#destination;
     try {
-      await syncFile(fd);
-      throwIfAborted(signal);
-      if (!inheritMode(fd, this.#target)) attempt(() => fchmodSync(fd, usualMode(folder)));
-      this.#fd = undefined;
-      closeSync(fd);
-      renameOver(this.#temporary, this.#target);
+      if (modified !== undefined) futimesSync(this.fd, new Date(), new Date(modified));
+      await syncFile(this.fd);
+      if (isUnverified && !this.#inheritMode())
+        attempt(() => fchmodSync(this.fd, probeUsualMode(parentOf(this.target))));
+      if (!unnamed) this.#inheritOwner();
+      this.closeDescriptor();
     } catch (error) {
-      throw systemError('OUTPUT', this.#output, error);
+      throw systemError('OUTPUT', path, error);
     }
-    await syncFolders([folder]);
   }
 
-  close(): void {
-    const fd = this.#fd;
-    if (fd !== undefined) attempt(() => closeSync(fd));
-    this.#fd = undefined;
+  rename(): void {
+    this.orExplain(() => renameOver(this.#temporary, this.target));
+  }
+
+  override close(): void {
+    super.close();
     discard(this.#temporary);
   }
 
-  #orExplain<T>(call: () => T): T {
-    try {
-      return call();
-    } catch (error) {
-      throw systemError('OUTPUT', this.#output, error);
-    }
+  /** Takes the permissions of the regular file that is to be replaced. It returns false if there is none. */
+  #inheritMode(): boolean {
+    const old = lstatOf(this.target);
+    if (old?.isFile()) attempt(() => fchmodSync(this.fd, Number(old.mode) & 0o777));
+    return Boolean(old?.isFile());
+  }
+
+  #inheritOwner(): void {
+    const { path, mustKeepOwner } = this.#destination;
+    const old = WINDOWS ? undefined : lstatOf(this.target);
+    if (!old?.isFile()) return;
+    const [uid, gid] = [Number(old.uid), Number(old.gid)];
+    const made = fstatSync(this.fd);
+    if (made.gid !== gid) attempt(() => fchownSync(this.fd, -1, gid));
+    if (made.uid !== uid) attempt(() => fchownSync(this.fd, uid, -1));
+    if (!mustKeepOwner || fstatSync(this.fd).uid === uid) return;
+    throw new SumgateError(
+      'OUTPUT',
+      `${shown(path)} belongs to another user, and replacing it would change its owner`,
+      {
+        hints: ['run this as its owner'],
+      },
+    );
   }
 }

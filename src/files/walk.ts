@@ -30,6 +30,10 @@ export interface WalkSettings {
   admits(name: Name, isFolder: boolean): boolean;
   /** The same for a starting place, which no walk has led to. By default, each is taken. */
   admitsStart?(name: Name, isFolder: boolean): boolean;
+  /** Is told each name that `admits` is asked about. */
+  onMeet?(name: Name, isFolder: boolean): void;
+  /** Is told each name that `admitsStart` is asked about. */
+  onStart?(name: Name, isFolder: boolean): void;
   skipLinks?: boolean;
   /** Give links and folders as themselves, and follow no link below the root. */
   describe?: boolean;
@@ -112,8 +116,9 @@ class Walk {
   }
 
   async start(place: Place): Promise<void> {
-    const { describe, admitsStart } = this.#settings;
+    const { describe, admitsStart, onStart } = this.#settings;
     const thing = examine(place, !describe || place.name === '');
+    if (thing.kind !== 'failed') onStart?.(place.name, thing.kind === 'folder');
     if (thing.kind !== 'failed' && admitsStart?.(place.name, thing.kind === 'folder') === false) return;
     this.#linkedPaths.clear();
     if (thing.kind === 'folder') await this.#enter(thing, undefined);
@@ -142,6 +147,7 @@ class Walk {
       const child = children[frame.next] as Child;
       if (child.type !== 'file') break;
       const name = namePrefix + child.name;
+      this.#settings.onMeet?.(name, false);
       if (!this.#settings.admits(name, false)) continue;
       this.found.push({
         kind: 'file',
@@ -157,7 +163,9 @@ class Walk {
     const name = namePrefix + child.name;
     const thing = examine({ name, location: pathOf(location, child.name) }, !describe);
     // What cannot be examined may be a folder, and then `include` must not hide it.
-    return this.#settings.admits(name, thing.kind === 'folder' || thing.kind === 'failed') ? thing : undefined;
+    const mayBeFolder = thing.kind === 'folder' || thing.kind === 'failed';
+    this.#settings.onMeet?.(name, mayBeFolder);
+    return this.#settings.admits(name, mayBeFolder) ? thing : undefined;
   }
 
   async #enter({ name, location, isLink, bytes = 0 }: ReturnType<typeof examine>, parent?: Frame): Promise<void> {

@@ -1,8 +1,11 @@
 import { systemText } from '../files/system-error.js';
 import type { GnuProgram } from '../terminal/programs.js';
 import { withWildcards } from '../terminal/wildcards.js';
+import { check as checkLists } from './check.js';
 import { isNumeric } from './families.js';
+import { generate } from './generate.js';
 import { Refusal } from './getopt.js';
+import { helpText, versionText } from './help.js';
 import { readSettings, type Settings } from './options.js';
 import { Output } from './output.js';
 
@@ -10,10 +13,7 @@ async function work(settings: Settings): Promise<boolean> {
   const { program, check, family, zero, raw } = settings;
   const late = !check && (zero || raw ? 'at exit' : isNumeric(family) && 'at exit, no reason');
   const output = new Output(program, late || 'at once');
-  const ok = await (check ? (await import('./check.js')).check : (await import('./generate.js')).generate)(
-    settings,
-    output,
-  );
+  const ok = await (check ? checkLists : generate)(settings, output);
   output.close();
   return ok && !output.mute;
 }
@@ -25,7 +25,6 @@ export async function runGnu(program: GnuProgram, words: readonly string[]): Pro
     const settings = readSettings(program, words);
     if (typeof settings !== 'string')
       return (await work({ ...settings, operands: withWildcards(settings.operands) })) ? 0 : 1;
-    const { helpText, versionText } = await import('./help.js');
     output.record(settings === 'help' ? helpText(program) : versionText(program));
     output.close();
     return 0;

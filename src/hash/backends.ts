@@ -3,6 +3,7 @@
 import type { Hash } from 'node:crypto';
 import { attempt, outOfMemory } from '../files/system-error.js';
 import { SumgateError } from '../model/error.js';
+import { CHECKSUMS } from './checksums.js';
 import { ownFile } from './own-file.js';
 import type { Sum } from './task.js';
 
@@ -98,7 +99,7 @@ async function openssl(algorithm: Sum): Promise<Hasher | undefined> {
 
 async function checksums(algorithm: Sum): Promise<Hasher | undefined> {
   if (algorithm !== 'crc32' && algorithm !== 'crc' && algorithm !== 'bsd' && algorithm !== 'sysv') return undefined;
-  const { digits, step, finish } = (await import('./checksums.js')).CHECKSUMS[algorithm]();
+  const { digits, step, finish } = CHECKSUMS[algorithm]();
   let value = 0;
   let length = 0;
   return {

@@ -4,7 +4,7 @@ import { Pace, release, SLICE_MS, throwIfAborted } from '../async/pace.js';
 import { usageError } from '../model/error.js';
 import { type Capacity, measureCapacity } from './capacity.js';
 import type { Batch, Client, Executor } from './executor.js';
-import { LARGE_FILE, sizeOf } from './file.js';
+import { isLargeFile } from './file.js';
 import { onAbort, Permit } from './limit.js';
 import { findNative } from './native/addon.js';
 import { NativeExecutor } from './native/executor.js';
@@ -165,7 +165,7 @@ class Run<T extends Task> implements Client {
    * exception, since the native one is far faster. The source gets a moment to say that it has no more.
    */
   async #isOneLargeFile([task, another]: readonly T[]): Promise<boolean> {
-    if (!task || another || task.algorithms[0] === 'crc' || sizeOf(task) < LARGE_FILE) return false;
+    if (!task || another || task.algorithms[0] === 'crc' || !isLargeFile(task)) return false;
     const moment = process.getBuiltinModule('node:timers/promises').setTimeout(SLICE_MS);
     if (this.#input === 'open') await Promise.race([this.#readSource(), moment]);
     return this.#input === 'ended' && this.#arrived.length === 1;

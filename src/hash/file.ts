@@ -45,3 +45,8 @@ export function failure(error: unknown): Failed {
   const code = systemCode(error);
   return { kind: 'failed', code: code === 'ESPIPE' || code === 'ENXIO' ? NOT_REGULAR : code };
 }
+
+/** Whether a file is worth hashing by itself, with reading ahead. */
+export function isLargeFile(task: Task): boolean {
+  return sizeOf(task) >= LARGE_FILE;
+}

@@ -8,8 +8,3 @@ export function listOf<T>(values: T | readonly T[] | undefined): readonly T[] {
 export function addTo<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }
-
-/** A list without its absent items. It is the same list where there are none, as in most batches. */
-export function withoutAbsent<T>(items: (T | undefined)[]): T[] {
-  return items.includes(undefined) ? items.filter((item) => item !== undefined) : (items as T[]);
-}

@@ -29,6 +29,9 @@ export interface FileRecord {
 /** Which of a mode's bits must agree: all, the owner's execute bit and the set-id bits, or none. */
 export type Modes = 'exact' | 'exec' | 'none';
 
+/** @internal */
+export const MODES = ['exact', 'exec', 'none'] as const;
+
 const MODE_MASKS: Record<Modes, number> = { exact: 0o7777, exec: 0o6100, none: 0 };
 
 /** Reads the value of `--modes`. */
@@ -65,28 +68,18 @@ function reasonOf(expected: FileRecord, actual: FileRecord, modes: Modes): strin
   return differs ? `its mode is ${octal(actual.mode)}, not ${octal(expected.mode)}` : undefined;
 }
 
-function digestIn({ digests }: FileRecord, algorithm: Algorithm): string | undefined {
-  for (let at = 0; at < digests.length; at++) if (digests[at]?.algorithm === algorithm) return digests[at]?.digest;
-  return undefined;
-}
-
 /** The only place where two records are compared. Every digest of an algorithm that both have must match. */
 export function compare(expected: FileRecord, actual: FileRecord, modes: Modes = 'exact'): Difference {
   let matches = 0;
   let mismatches = 0;
-  const digests = new Array<Comparison>(expected.digests.length);
-  for (let at = 0; at < digests.length; at++) {
-    const { algorithm, digest, alternatives } = expected.digests[at] as Digest;
-    const found = digestIn(actual, algorithm);
-    if (found === undefined) digests[at] = { algorithm, expected: digest };
-    else if (found === digest || alternatives?.includes(found)) {
-      matches++;
-      digests[at] = { algorithm, expected: found, actual: found };
-    } else {
-      mismatches++;
-      digests[at] = { algorithm, expected: digest, actual: found };
-    }
-  }
+  const digests = expected.digests.map(({ algorithm, digest, alternatives }): Comparison => {
+    const found = actual.digests.find((other) => other.algorithm === algorithm)?.digest;
+    if (found === undefined) return { algorithm, expected: digest };
+    const isMatch = found === digest || alternatives?.includes(found);
+    if (isMatch) matches++;
+    else mismatches++;
+    return { algorithm, expected: isMatch ? found : digest, actual: found };
+  });
   const reason = reasonOf(expected, actual, modes);
   if (mismatches > 0 || reason !== undefined) return { result: 'different', digests, reason };
   const isSameFolder = expected.type === 'folder' && actual.type === 'folder';
@@ -101,4 +94,22 @@ export function compare(expected: FileRecord, actual: FileRecord, modes: Modes =
 export function asUnpacked(member: FileRecord, expected: FileRecord): FileRecord {
   const hasLostBits = member.type === 'file' && member.mode === undefined && (expected.mode ?? 0) & MODE_MASKS.exec;
   return hasLostBits ? { ...member, mode: 0o644 } : member;
+}
+
+/** @internal All that some records of one file say: each distinct digest, and the first type, size, mode and target. */
+export function joinRecords(records: readonly FileRecord[]): FileRecord {
+  const digests = new Map<string, Digest>();
+  for (const digest of records.flatMap((record) => record.digests)) {
+    const key = `${digest.algorithm}:${digest.digest}`;
+    if (!digests.has(key)) digests.set(key, digest);
+  }
+  const first = <Field extends keyof FileRecord>(field: Field): FileRecord[Field] | undefined =>
+    records.find((record) => record[field] !== undefined)?.[field];
+  return {
+    type: first('type'),
+    digests: [...digests.values()],
+    size: first('size'),
+    mode: first('mode'),
+    target: first('target'),
+  };
 }

@@ -5,6 +5,11 @@ export function looksLikeHtml(start: Buffer): boolean {
   return text.startsWith('<') && /<(?:!doctype html|html|head|body|title)\b/i.test(text);
 }
 
+/** Whether a file is HTML although its name does not say so, as when a server sent an error page in its place. */
+export function isUnexpectedPage(name: string, start: Buffer): boolean {
+  return !/\.x?html?$/i.test(name) && looksLikeHtml(start);
+}
+
 /** Text has no control bytes but those of layout, and the NULs of NUL-ended records. */
 export function looksBinary(start: Buffer): boolean {
   const text = start.toString('latin1', 0, 1024);

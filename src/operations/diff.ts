@@ -3,22 +3,33 @@ import { peek, readStart } from '../files/read.js';
 import type { WalkOptions } from '../glob/globs.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { usageError } from '../model/error.js';
-import { asProblem, type Ending, type Note, note, type Problem, problem } from '../model/finding.js';
+import { type Ending, type Note, note, type Problem, problem } from '../model/finding.js';
 import { folderOf, type Name } from '../model/name.js';
 import { asUnpacked, type FileRecord, type Modes, requireModes } from '../model/record.js';
 import { type Change, changesBetween } from '../pipeline/check/changes.js';
-import { idleModes } from '../pipeline/check/check.js';
+import { idleModes } from '../pipeline/check/conclusion.js';
 import { type Inventory, inventoryOf } from '../pipeline/load/inventory.js';
 import { unreadable } from '../pipeline/load/lines.js';
-import { existsIn, type Loaded, manifestOf } from '../pipeline/load/load.js';
-import { type Filter, filterOf } from '../pipeline/scan/filter.js';
+import { existsIn, type Loaded } from '../pipeline/load/load.js';
+import { manifestOf } from '../pipeline/load/manifest.js';
+import { filterOf } from '../pipeline/scan/filter.js';
+import { FilterAudit } from '../pipeline/scan/filter-audit.js';
 import { OwnFiles, signaturesBeside } from '../pipeline/scan/own-files.js';
 import { listingOf, scan } from '../pipeline/scan/scan.js';
-import { type Context, inContext } from '../run/context.js';
-import { checkReadOnce, type Input, type Source } from '../run/input.js';
-import { checkLibraryOptions } from '../run/library-options.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
-import { endingOf, recorder } from '../run/verdict.js';
+import type { Context } from '../run/context.js';
+import { frame, ifSound } from '../run/frame.js';
+import { checkReadOnce, type Input, inputOf, type Source } from '../run/input.js';
+import {
+  COUNT,
+  checkLibraryOptions,
+  type OptionTypes,
+  RUN_TYPES,
+  TEXT,
+  TEXT_OR_NULL,
+  WALK_TYPES,
+  WEB_TYPES,
+} from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, type Run, type WebOptions } from '../run/run.js';
 import { HEAD_BYTES, looksLikeArchive } from '../tree/archive/sniff.js';
 import { isUnread, type Listed, type Tree } from '../tree/tree.js';
 
@@ -30,6 +41,14 @@ export interface DiffOptions extends WalkOptions, WebOptions, OperationOptions {
   /** Which bits of an mtree manifest's modes must agree. The default is `exact`. */
   modes?: Modes;
 }
+
+/** @internal */
+export const DIFF_TYPES: OptionTypes<DiffOptions> = {
+  ...{ ...RUN_TYPES, ...WEB_TYPES, ...WALK_TYPES },
+  algorithm: TEXT_OR_NULL,
+  stripComponents: COUNT,
+  modes: TEXT,
+};
 
 export type DiffEvent = Change | Note | Problem;
 
@@ -64,7 +83,7 @@ async function* inventoryOfTree(
   tree: Tree,
   manifest: Side | undefined,
   algorithms: Algorithm[],
-  filter: Filter,
+  audit: FilterAudit,
   context: Context,
 ): Operation<Note | Problem, Inventory> {
   const listed = manifest?.inventory;
@@ -83,7 +102,7 @@ async function* inventoryOfTree(
     return true;
   };
   async function* listing(): AsyncGenerator<Listed[]> {
-    for await (const batch of listingOf(tree, filter, context, describe)) {
+    for await (const batch of listingOf(tree, audit, context, { describe })) {
       const kept: Listed[] = [];
       for (const found of batch) {
         if (!manifest && found.kind === 'no-content' && (await isRecordedAsLink(found))) continue;
@@ -96,7 +115,7 @@ async function* inventoryOfTree(
   for await (const batch of scan(tree, listing(), { algorithms, describe }, context)) {
     for (const item of batch) {
       if (item.kind !== 'scanned') continue;
-      const expected = tree.kind === 'archive' ? listed?.files.get(item.name) : undefined;
+      const expected = tree.shows.modes === 'stored' ? listed?.files.get(item.name) : undefined;
       if (!manifest) item.record.type = 'file';
       files.set(item.name, expected ? asUnpacked(item.record, expected) : item.record);
     }
@@ -133,14 +152,12 @@ async function* changesOf(
   const { stripComponents: strip } = options;
   const asked = typeof options.algorithm === 'string' ? requireAlgorithm(options.algorithm) : undefined;
   const modes = requireModes(options.modes);
-  const filter = await filterOf(options, context);
+  const audit = new FilterAudit(await filterOf(options, context));
   const sides: Side[] = [];
   for (const input of inputs) sides.push(await sideOf(input, context));
   if (strip !== undefined && !sides.some(({ kind }) => kind === 'archive')) {
     throw usageError('--strip-components applies to archives, and neither side is one');
   }
-  const problems: Problem[] = [];
-  const record = recorder(problems);
 
   // Manifests are read first, since they say which algorithms a folder must be hashed with.
   const manifest = sides.find(({ kind }) => kind === 'manifest');
@@ -149,18 +166,20 @@ async function* changesOf(
     if (side.kind === 'archive') side.tree = await context.archive(side.input, { strip, algorithms: [guess] });
   const tree = sides.find((side) => side.tree)?.tree;
   for (const side of sides.filter(({ kind }) => kind === 'manifest')) {
-    const settings = { filter, isMeant: tree && existsIn(tree) };
-    side.inventory = yield* passOn(inventoryOf(manifestOf(side.input, asked), settings, context), record);
+    const settings = { audit, isMeant: tree && existsIn(tree) };
+    side.inventory = yield* ifSound(inventoryOf(manifestOf(side.input, asked), settings, context));
   }
+  if (sides.some((side) => side.kind === 'manifest' && !side.inventory)) return [];
   const algorithms = manifest?.inventory?.algorithms.size ? [...manifest.inventory.algorithms] : [guess];
   for (const side of sides) {
-    if (!side.tree || problems.length > 0) continue;
-    side.inventory = yield* passOn(inventoryOfTree(side.tree, manifest, algorithms, filter, context), record);
+    if (!side.tree) continue;
+    side.inventory = yield* ifSound(inventoryOfTree(side.tree, manifest, algorithms, audit, context));
+    if (!side.inventory) break;
   }
 
   // A side that was read only in part would show files as removed that are not.
   const [before, after] = sides;
-  if (!before?.inventory || !after?.inventory || problems.length > 0) return [];
+  if (!before?.inventory || !after?.inventory) return [];
   const [old, now] = [before.inventory, after.inventory];
   evenOut(old, now);
   evenOut(now, old);
@@ -168,7 +187,7 @@ async function* changesOf(
   const differ = changes.length > 0;
   const hasModes = ({ files }: Inventory): boolean => [...files.values()].some(({ mode }) => mode !== undefined);
   yield [
-    ...filter.warnings(),
+    ...audit.warnings(),
     ...(options.modes && !hasModes(old) && !hasModes(now) ? idleModes(options.modes) : []),
     ...(await notesOn(before, now, differ, modes)),
     ...(await notesOn(after, old, differ, modes)),
@@ -183,21 +202,14 @@ export async function* diffSides(
   after: Source,
   options: DiffOptions,
 ): Operation<DiffEvent, DiffResult> {
-  checkLibraryOptions('diff', options);
   checkReadOnce([before, after]);
-  const problems: Problem[] = [];
-  const record = recorder(problems);
-  let changes: Change[] = [];
-  try {
-    const run = inContext(options, (context) =>
-      changesOf([context.input(before), context.input(after)], options, context),
-    );
-    changes = yield* passOn(run, record);
-  } catch (error) {
-    yield record([asProblem(error, 'MANIFEST', 'FILE')]);
-  }
+  const { ending, value: changes = [] } = yield* frame(
+    { ...options, named: [before, after] },
+    (context) => changesOf([inputOf(before), inputOf(after)], options, context),
+    ({ length }) => length,
+  );
   yield* inPieces(changes, options.signal);
-  return { ...endingOf(problems, { differences: changes.length }), changes };
+  return { ...ending, changes };
 }
 
 /**
@@ -208,5 +220,9 @@ export async function* diffSides(
  * ```
  */
 export function diff(before: Source, after: Source, options: DiffOptions = {}): Run<DiffEvent, DiffResult> {
-  return asRun(diffSides(before, after, options));
+  async function* operation(): Operation<DiffEvent, DiffResult> {
+    checkLibraryOptions('diff', options, DIFF_TYPES);
+    return yield* diffSides(before, after, options);
+  }
+  return asRun(operation());
 }

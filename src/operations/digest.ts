@@ -1,17 +1,25 @@
 import type { WalkOptions } from '../glob/globs.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError, usageError } from '../model/error.js';
-import { asProblem, type Ending, type Note, type Problem } from '../model/finding.js';
+import type { Ending, Note, Problem } from '../model/finding.js';
 import { listOf } from '../model/list.js';
-import type { FileRecord } from '../model/record.js';
 import { filterOf } from '../pipeline/scan/filter.js';
+import { FilterAudit } from '../pipeline/scan/filter-audit.js';
 import { digestInput, digestTree } from '../pipeline/scan/tree-digest.js';
-import { inContext } from '../run/context.js';
-import { checkReadOnce, type Source } from '../run/input.js';
-import { type ArchiveOptions, insideOf } from '../run/inside.js';
-import { checkLibraryOptions } from '../run/library-options.js';
-import { asRun, type Operation, type OperationOptions, passOn, type WebOptions } from '../run/run.js';
-import { endingOf, recorder } from '../run/verdict.js';
+import type { Context } from '../run/context.js';
+import { frame } from '../run/frame.js';
+import { checkReadOnce, inputOf, type Source } from '../run/input.js';
+import { ARCHIVE_TYPES, type ArchiveOptions, insideOf } from '../run/inside.js';
+import {
+  ANY,
+  checkLibraryOptions,
+  type OptionTypes,
+  RUN_TYPES,
+  TEXT,
+  WALK_TYPES,
+  WEB_TYPES,
+} from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, type WebOptions } from '../run/run.js';
 
 export interface DigestOptions extends WalkOptions, ArchiveOptions, WebOptions, OperationOptions {
   /** The default is sha256. */
@@ -23,6 +31,14 @@ export interface DigestOptions extends WalkOptions, ArchiveOptions, WebOptions, 
 }
 
 /** @internal */
+export const DIGEST_TYPES: OptionTypes<DigestOptions> = {
+  ...{ ...RUN_TYPES, ...WEB_TYPES, ...WALK_TYPES, ...ARCHIVE_TYPES },
+  algorithm: TEXT,
+  base64: ANY,
+  sri: ANY,
+};
+
+/** @internal */
 export interface Digested {
   kind: 'digest';
   label: string;
@@ -30,47 +46,51 @@ export interface Digested {
   digest: string;
 }
 
+type DigestEvent = Digested | Note | Problem;
+
 function spelled(hex: string, algorithm: Algorithm, { base64, sri }: DigestOptions): string {
   const text = base64 || sri ? Buffer.from(hex, 'hex').toString('base64') : hex;
   return sri ? `${algorithm}-${text}` : text;
 }
 
-/** @internal The digest of each source in turn, or of what is inside the archive. One that has none has a problem. */
-export function digestAll(
+function requireSpellable({ algorithm: asked = DEFAULT_ALGORITHM, base64, sri }: DigestOptions): Algorithm {
+  const algorithm = requireAlgorithm(asked);
+  if (base64 && sri) throw usageError('--base64 cannot be combined with --sri');
+  // A browser ignores an integrity value whose algorithm it does not know, and loads the file unchecked.
+  if (sri && !/^sha(?:256|384|512)$/.test(algorithm))
+    throw usageError(`SRI takes sha256, sha384 or sha512, not ${algorithm}`);
+  return algorithm;
+}
+
+async function* digestEach(
   sources: readonly Source[],
   options: DigestOptions,
-): Operation<Digested | Note | Problem, Ending> {
-  return inContext(options, async function* (context): Operation<Digested | Note | Problem, Ending> {
-    const algorithm = requireAlgorithm(options.algorithm ?? DEFAULT_ALGORITHM);
-    if (options.base64 && options.sri) throw usageError('--base64 cannot be combined with --sri');
-    // A browser ignores an integrity value whose algorithm it does not know, and loads the file unchecked.
-    if (options.sri && !/^sha(?:256|384|512)$/.test(algorithm)) {
-      throw usageError(`SRI takes sha256, sha384 or sha512, not ${algorithm}`);
-    }
-    const openInside = insideOf(options, context);
-    if (openInside && sources.length > 0)
-      throw usageError('--inside takes no path', '--include chooses among the members');
-    checkReadOnce(sources);
-    const inputs = sources.map((source) => context.input(source));
-    const settings = { algorithm, filter: await filterOf(options, context) };
-    const problems: Problem[] = [];
-    const record = recorder(problems);
-    const told = (label: string, found: FileRecord | undefined): Digested[] =>
-      listOf(found?.digests).map(({ digest }) => ({
-        kind: 'digest',
-        label,
-        digest: spelled(digest, algorithm, options),
-      }));
-    for (const input of inputs) yield told(input.label, yield* passOn(digestInput(input, settings, context), record));
-    try {
-      const archive = await openInside?.([algorithm]);
-      if (archive) yield told(archive.location, yield* passOn(digestTree(archive, settings, context), record));
-    } catch (error) {
-      yield record([asProblem(error, 'FILE')]);
-    }
-    if (problems.length === 0) yield settings.filter.warnings();
-    return endingOf(problems);
-  });
+  context: Context,
+): Operation<DigestEvent, undefined> {
+  const algorithm = requireSpellable(options);
+  const openInside = insideOf(options, context);
+  if (openInside && sources.length > 0)
+    throw usageError('--inside takes no path', '--include chooses among the members');
+  checkReadOnce(sources);
+  const inputs = sources.map(inputOf);
+  const settings = { algorithm, audit: new FilterAudit(await filterOf(options, context)) };
+  const archive = await openInside?.([algorithm]);
+  const jobs = archive
+    ? [{ label: archive.location, digesting: digestTree(archive, settings, context) }]
+    : inputs.map((input) => ({ label: input.label, digesting: digestInput(input, settings, context) }));
+  let hasEvery = true;
+  for (const { label, digesting } of jobs) {
+    const hex = (yield* digesting)?.digests[0]?.digest;
+    if (hex === undefined) hasEvery = false;
+    else yield [{ kind: 'digest', label, digest: spelled(hex, algorithm, options) }];
+  }
+  if (hasEvery) yield settings.audit.warnings();
+}
+
+/** @internal The digest of each source in turn, or of what is inside the archive. One that has none has a problem. */
+export async function* digestAll(sources: readonly Source[], options: DigestOptions): Operation<DigestEvent, Ending> {
+  const named = [sources, options.inside];
+  return (yield* frame({ ...options, named }, (context) => digestEach(sources, options, context))).ending;
 }
 
 /**
@@ -82,7 +102,7 @@ export function digestAll(
  * ```
  */
 export async function digest(source: Source | readonly [] | undefined, options: DigestOptions = {}): Promise<string> {
-  checkLibraryOptions('digest', options);
+  checkLibraryOptions('digest', options, DIGEST_TYPES);
   const sources = [...listOf(source)];
   if (sources.length > 1 || (sources.length === 0 && options.inside === undefined)) {
     throw usageError('digest takes one file, folder or stream, or else the option inside');

@@ -3,22 +3,35 @@
 import { throwIfAborted } from '../async/pace.js';
 import { isStreamPath, lstatOf, statOf } from '../files/lookup.js';
 import { asPath, type Path, pathOf } from '../files/path.js';
-import { StagedFile } from '../files/staged.js';
 import { parseExpected } from '../manifest/read/digest-text.js';
 import { type Algorithm, requireAlgorithm } from '../model/algorithm.js';
 import { refuser, SumgateError, usageError } from '../model/error.js';
 import { note, problem, type Verdict, type VerifyEvent } from '../model/finding.js';
+import type { FileRecord } from '../model/record.js';
 import { shellWord, shown } from '../model/text.js';
 import { lastPart, servedName, shownUrl } from '../model/url.js';
-import { Catalogue, keyOf, type Wanted } from '../pipeline/check/catalogue.js';
-import { type Check, Checker, checkOf, expectationOf, matches, recordToServe } from '../pipeline/check/check.js';
-import { rooted } from '../pipeline/load/load.js';
-import { namesSigner, type SignerOptions, trustOf } from '../pipeline/load/signers.js';
-import { Gate, type Sink } from '../pipeline/save/gate.js';
+import { type Check, checkAgainst, isCheck, matches, recordToServe } from '../pipeline/check/check.js';
+import { conclude } from '../pipeline/check/conclusion.js';
+import type { Evidence } from '../pipeline/check/evidence.js';
+import { Catalogue } from '../pipeline/check/wanted/entry-index.js';
+import { fileToCheck, keyOf, type Wanted } from '../pipeline/check/wanted/wanted.js';
+import { rooted } from '../pipeline/load/manifest.js';
+import { namesSigner, SIGNER_TYPES, type SignerOptions } from '../pipeline/load/signer-options.js';
+import { trustOf } from '../pipeline/load/signers.js';
+import { type Held, holdBeside, holdInSpool, type Sink } from '../pipeline/save/held.js';
 import { refuseOverwrite } from '../pipeline/save/overwrite.js';
-import { type Context, inContext } from '../run/context.js';
-import type { Source } from '../run/input.js';
-import { checkLibraryOptions } from '../run/library-options.js';
+import type { Context } from '../run/context.js';
+import { inContext } from '../run/frame.js';
+import { inputOf, type Source } from '../run/input.js';
+import {
+  ANY,
+  checkLibraryOptions,
+  type OptionTypes,
+  RUN_TYPES,
+  TEXT,
+  TEXT_OR_FUNCTION,
+  WEB_TYPES,
+} from '../run/library-options.js';
 import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
 import { isUnread } from '../tree/tree.js';
 
@@ -37,9 +50,25 @@ export interface DownloadOptions extends SignerOptions, WebOptions, OperationOpt
   strict?: boolean;
   /** @internal */
   hints?: boolean;
-  /** @internal The run's reports, which may not replace an input either. */
+}
+
+/** @internal What the command adds to the library's options. */
+export interface DownloadRequest extends DownloadOptions {
+  /** The run's reports, which may not replace an input either. */
   reports?: readonly string[];
 }
+
+/** @internal */
+export const DOWNLOAD_TYPES: OptionTypes<DownloadOptions> = {
+  ...{ ...RUN_TYPES, ...WEB_TYPES, ...SIGNER_TYPES },
+  expect: TEXT,
+  manifest: ANY,
+  as: TEXT,
+  output: TEXT_OR_FUNCTION,
+  algorithm: TEXT,
+  strict: ANY,
+  hints: ANY,
+};
 
 function checkCombination(options: DownloadOptions): void {
   const { expect, manifest, as } = options;
@@ -67,86 +96,119 @@ function outputOf(url: URL, { output }: DownloadOptions): Path | Sink {
   return typeof chosen === 'string' ? asPath(chosen) : chosen;
 }
 
-/** The check that the download must pass. There is none if the manifest cannot be relied on, and the events say why. */
-async function* checkFor(
-  wanted: Wanted,
-  algorithm: Algorithm | undefined,
+interface Settings {
+  url: URL;
+  wanted: Wanted;
+  algorithm: Algorithm | undefined;
+  output: Path | Sink;
+  /** The output, if it is a file in a folder and not a pipe or a function. */
+  path: Path | undefined;
+  /** The user did not name the output, so a link of that name is replaced and not followed. */
+  isUnnamed: boolean;
+}
+
+function resolveSettings(url: URL, options: DownloadRequest): Settings {
+  const { manifest, key, signature, trustedRoot, as, reports = [] } = options;
+  checkCombination(options);
+  const { label: location } = inputOf(url);
+  const output = outputOf(url, options);
+  refuseOverwrite([...reports, ...(typeof output === 'string' ? [output] : [])].map(asPath), [
+    manifest,
+    key,
+    signature,
+    trustedRoot,
+  ]);
+  const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
+  const isUnnamed = options.output === undefined;
+  const path = typeof output === 'string' && (isUnnamed || !isStreamPath(output)) ? output : undefined;
+  const entry = as === undefined ? { name: servedName(url), url } : { name: as, isRenamed: true };
+  const wanted = {
+    label: String(path ?? (servedName(url) || '-')),
+    location,
+    tree: undefined,
+    identity: undefined,
+    ...entry,
+  };
+  return { url, wanted, algorithm, output, path, isUnnamed };
+}
+
+/** The check that the download must pass. There is none if the manifest cannot be relied on, and the evidence says why. */
+async function* findCheck(
+  { wanted, algorithm }: Settings,
   options: DownloadOptions,
-  checker: Checker,
   context: Context,
-): Operation<VerifyEvent, Check | undefined> {
-  const { label, location } = wanted;
-  if (options.manifest === undefined) {
-    return checkOf(
-      label,
-      location,
-      expectationOf(label, { digests: [parseExpected(options.expect ?? '', algorithm)] }),
-    );
-  }
-  const manifest = rooted(context.input(options.manifest), context.folder(), algorithm, true);
+): Operation<Evidence, Check | undefined> {
+  if (options.manifest === undefined)
+    return checkAgainst(fileToCheck(wanted), parseExpected(options.expect ?? '', algorithm));
+  const manifest = rooted(inputOf(options.manifest), context.folder(), algorithm, true);
   const catalogue = new Catalogue(new Set([keyOf(wanted.name)]), context);
   const kinds = new Set<VerifyEvent['kind']>();
   const { signatures } = yield* passOn(catalogue.read(manifest, await trustOf(options, context)), (events) => {
     for (const { kind } of events) kinds.add(kind);
     return events;
   });
-  checker.addSignatures(signatures);
-  const steps = catalogue.stepsFor(wanted);
+  yield [{ kind: 'signatures', signatures }];
   if (kinds.has('problem')) return undefined;
   if (kinds.has('malformed') && options.strict) {
-    yield [
-      problem('MANIFEST', `${shown(manifest.label)}: it has a malformed line, so nothing is downloaded`, [
-        '--warn shows which',
-      ]),
-    ];
+    const message = `${shown(manifest.label)}: it has a malformed line, so nothing is downloaded`;
+    yield [problem('MANIFEST', message, ['--warn shows which'])];
     return undefined;
   }
-  const events = steps.length > 0 ? steps.filter((step) => step.kind !== 'check') : [await catalogue.notListed(wanted)];
-  yield events;
-  return events.length > 0 ? undefined : steps.find((step) => step.kind === 'check');
+  const steps = catalogue.stepsFor(wanted);
+  const obstacles =
+    steps.length > 0 ? steps.filter((step): step is Evidence => !isCheck(step)) : [await catalogue.notListed(wanted)];
+  yield obstacles;
+  return obstacles.length > 0 ? undefined : steps.find(isCheck);
+}
+
+/** The record of the output, if it is there and passes the check already. */
+async function readIfRight(
+  { path, isUnnamed }: Settings,
+  check: Check,
+  context: Context,
+): Promise<FileRecord | undefined> {
+  if (path === undefined || !(isUnnamed ? lstatOf : statOf)(path)?.isFile()) return undefined;
+  const old = await context.readOne(context.folder(), { location: path, algorithms: check.algorithms });
+  return !isUnread(old) && matches(check, old) ? old : undefined;
+}
+
+/** Yields the evidence about the download, and returns its bytes if there were any to fetch. */
+async function* transfer(
+  settings: Settings,
+  options: DownloadOptions,
+  context: Context,
+): Operation<Evidence, Held | undefined> {
+  const { url, wanted, output, path, isUnnamed } = settings;
+  const request = yield* findCheck(settings, options, context);
+  if (!request) return undefined;
+  const old = await readIfRight(settings, request, context);
+  if (old) {
+    yield [note(`${shown(wanted.label)}: it is there already, so nothing is downloaded`), { request, found: old }];
+    return undefined;
+  }
+  const held = path === undefined ? holdInSpool(output, context) : holdBeside(path, isUnnamed, context);
+  const found = await (await context.web()).download(url, recordToServe(request), held.bytes, context.options);
+  // The result is named after the output, so a failure of the request must say whose it was.
+  yield [{ request, found: isUnread(found) ? { ...found, reason: `${wanted.location}: ${found.reason}` } : found }];
+  return held;
 }
 
 /** @internal */
-export function downloadFile(url: URL, options: DownloadOptions): Operation<VerifyEvent, Verdict> {
-  return inContext(options, async function* (context) {
-    checkCombination(options);
-    const { label: location } = context.input(url);
-    const output = outputOf(url, options);
-    const { manifest, key, signature, trustedRoot, reports = [] } = options;
-    const outputs = [...reports, ...(typeof output === 'string' ? [output] : [])].map(asPath);
-    refuseOverwrite(outputs, [manifest, key, signature, trustedRoot]);
-    const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
+export function downloadFile(url: URL, options: DownloadRequest): Operation<VerifyEvent, Verdict> {
+  return inContext({ ...options, named: [url, options.manifest, options.signature] }, async function* (context) {
+    const settings = resolveSettings(url, options);
     throwIfAborted(context.signal);
-    const isUnnamed = options.output === undefined;
-    const path = typeof output === 'string' && (isUnnamed || !isStreamPath(output)) ? output : undefined;
-    const label: string = path ?? (servedName(url) || '-');
-    const entry = options.as === undefined ? { name: servedName(url), url } : { name: options.as, isRenamed: true };
-    const wanted = { label, location, place: undefined, isStreamed: true, ...entry };
-    const checker = new Checker({ strict: options.strict, hints: options.hints !== false, modes: 'none' }, context);
-    let staging: Gate | StagedFile | undefined;
-
-    async function* events(): AsyncGenerator<VerifyEvent[]> {
-      const check = yield* checkFor(wanted, algorithm, options, checker, context);
-      if (!check) return;
-      if (path !== undefined && (isUnnamed ? lstatOf : statOf)(path)?.isFile()) {
-        const old = await context.readOne(context.folder(), { location: path, algorithms: check.algorithms });
-        if (!isUnread(old) && matches(check, old)) {
-          yield [note(`${shown(path)}: it is there already, so nothing is downloaded`), ...checker.judge(check, old)];
-          return;
-        }
-      }
-      staging = path === undefined ? new Gate(output) : new StagedFile(path, isUnnamed);
-      const found = await (await context.web()).download(url, recordToServe(check), staging, context.options);
-      // The result is named after the output, so a failure of the request must say whose it was.
-      yield checker.judge(check, isUnread(found) ? { ...found, reason: `${location}: ${found.reason}` } : found);
+    let held: Held | undefined;
+    async function* evidence(): AsyncGenerator<Evidence[]> {
+      held = yield* transfer(settings, options, context);
     }
-    try {
-      const verdict = yield* checker.conclude(events());
-      if (verdict.ok) await staging?.release(context.signal);
-      return verdict;
-    } finally {
-      staging?.close();
-    }
+    const verdict = yield* conclude(
+      evidence(),
+      { strict: options.strict, hints: options.hints !== false, modes: 'none' },
+      context,
+    );
+    if (verdict.ok) await held?.release();
+    return verdict;
   });
 }
 
@@ -159,7 +221,7 @@ export function downloadFile(url: URL, options: DownloadOptions): Operation<Veri
  */
 export function download(url: URL, options: DownloadOptions): Run<VerifyEvent, Verdict> {
   async function* operation(): Operation<VerifyEvent, Verdict> {
-    checkLibraryOptions('download', options);
+    checkLibraryOptions('download', options, DOWNLOAD_TYPES);
     if (!(url instanceof URL)) throw usageError('download takes a URL object', 'a string is always a path');
     return yield* downloadFile(new URL(url), options);
   }

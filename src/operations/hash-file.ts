@@ -2,8 +2,8 @@ import { DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { Context } from '../run/context.js';
-import type { Source } from '../run/input.js';
-import { checkLibraryOptions } from '../run/library-options.js';
+import { inputOf, type Source } from '../run/input.js';
+import { checkLibraryOptions, type OptionTypes, RUN_TYPES, TEXT_OR_NULL, WEB_TYPES } from '../run/library-options.js';
 import type { OperationOptions, WebOptions } from '../run/run.js';
 import { isUnread } from '../tree/tree.js';
 
@@ -11,6 +11,9 @@ export interface HashFileOptions extends WebOptions, OperationOptions {
   /** The default is sha256. */
   algorithm?: string;
 }
+
+/** @internal */
+export const HASH_FILE_TYPES: OptionTypes<HashFileOptions> = { ...RUN_TYPES, ...WEB_TYPES, algorithm: TEXT_OR_NULL };
 
 /**
  * The digest of one file, stream or URL, in lower-case hex. Throws an error with the code `FILE` if it cannot be read.
@@ -20,9 +23,9 @@ export interface HashFileOptions extends WebOptions, OperationOptions {
  * ```
  */
 export async function hashFile(file: Source, options: HashFileOptions = {}): Promise<string> {
-  checkLibraryOptions('hashFile', options);
-  const context = new Context(options);
-  const input = context.input(file);
+  checkLibraryOptions('hashFile', options, HASH_FILE_TYPES);
+  const context = new Context({ ...options, named: [file] });
+  const input = inputOf(file);
   const algorithm = requireAlgorithm(options.algorithm ?? DEFAULT_ALGORITHM);
   const found = await context.hash(input, [algorithm]).finally(() => context.close());
   if (!isUnread(found)) return found.digests[0]?.digest as string;

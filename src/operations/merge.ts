@@ -5,29 +5,28 @@ import { sidecarTarget, statedAlgorithm } from '../manifest/file-name.js';
 import { type Algorithm, digitsOf, fitsStated, requireAlgorithm } from '../model/algorithm.js';
 import type { Entry } from '../model/entry.js';
 import { usageError } from '../model/error.js';
-import { asProblem, type Ending, type Note, note, type Problem, problem } from '../model/finding.js';
+import { type Ending, type Note, note, type Problem, problem } from '../model/finding.js';
 import { listOf } from '../model/list.js';
 import { compareNames, type Name } from '../model/name.js';
 import { count, shown } from '../model/text.js';
 import { conflictOf, type Inventory, type Item, inventoryOf, unionOf } from '../pipeline/load/inventory.js';
-import { type Manifest, manifestOf } from '../pipeline/load/load.js';
+import { type Manifest, manifestOf } from '../pipeline/load/manifest.js';
+import { type Contents, contentsOf, replacementsOf } from '../pipeline/save/contents.js';
+import { refusePayload } from '../pipeline/save/payload.js';
 import {
-  type Contents,
-  contentsOf,
+  OUTPUT_TYPES,
   type OutputOptions,
-  refusePayload,
-  replacementsOf,
   savedPaths,
   type Target,
   targetFor,
   targetsOf,
   warningsOn,
 } from '../pipeline/save/targets.js';
-import { type Context, inContext } from '../run/context.js';
-import { checkReadOnce, fileNameOf, type Input, type Source } from '../run/input.js';
-import { checkLibraryOptions } from '../run/library-options.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run, type WebOptions } from '../run/run.js';
-import { endingOf, recorder } from '../run/verdict.js';
+import type { Context } from '../run/context.js';
+import { frame, ifSound } from '../run/frame.js';
+import { checkReadOnce, fileNameOf, type Input, inputOf, type Source } from '../run/input.js';
+import { checkLibraryOptions, type OptionTypes, RUN_TYPES, WEB_TYPES } from '../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, type Run, type WebOptions } from '../run/run.js';
 
 /** Of one kind. The rest are counted. */
 const MOST_NAMED = 10;
@@ -36,6 +35,9 @@ export interface MergeOptions extends OutputOptions, WebOptions, OperationOption
   /** The algorithms to keep, which every file must have. The default is what each output's name states, else all. */
   algorithm?: string | readonly string[];
 }
+
+/** @internal */
+export const MERGE_TYPES: OptionTypes<MergeOptions> = { ...RUN_TYPES, ...WEB_TYPES, ...OUTPUT_TYPES };
 
 export type MergeEvent = Note | Problem;
 
@@ -113,7 +115,11 @@ function isPinned({ path, format }: Target, asked: readonly Algorithm[]): boolea
 /** What nothing else has settled about an output follows from the parts. */
 function fitted(target: Target, parts: readonly Part[], asked: readonly Algorithm[], options: MergeOptions): Target {
   const found = algorithmsIn(parts);
-  if (isPinned(target, asked)) return target;
+  if (isPinned(target, asked)) {
+    // `B2SUMS` holds BLAKE2b of any length.
+    const [only, other] = found.filter((algorithm) => fitsStated(algorithm, target.algorithms[0]));
+    return only && !other && asked.length === 0 ? { ...target, algorithms: [only] } : target;
+  }
   const isMtree = parts.every(({ isDescribed, files }) => isDescribed || files.size === 0);
   const mayBeMtree = target.format === 'gnu' && !options.binary && !options.zero;
   return targetFor(target.path, found, {
@@ -169,36 +175,33 @@ function partOf(input: Input, asked: readonly Algorithm[]): Manifest {
 async function* join(
   sources: readonly Source[],
   options: MergeOptions,
-  problems: readonly Problem[],
   context: Context,
 ): Operation<MergeEvent, Merged | undefined> {
   const wanted = targetsOf(options);
   const asked = [...new Set(listOf(options.algorithm).map(requireAlgorithm))];
-  const inputs = sources.map((source) => context.input(source));
+  const inputs = sources.map(inputOf);
   const guarded = options.force ? [] : savedPaths(wanted);
   for (const output of guarded) await refusePayload(output, []);
   const parts: Part[] = [];
   for (const input of inputs) {
     const manifest = partOf(input, asked);
-    parts.push({ ...(yield* inventoryOf(manifest, { mayBeEmpty: true }, context)), manifest });
+    const inventory = yield* ifSound(inventoryOf(manifest, { mayBeEmpty: true }, context));
+    if (inventory) parts.push({ ...inventory, manifest });
   }
-  if (problems.length > 0) return undefined;
+  if (parts.length < inputs.length) return undefined;
 
   const pace = new Pace(context.signal);
   const { files, faults } = await joined(parts, pace);
   yield firstFew(faults);
-  if (problems.length > 0) return undefined;
+  if (faults.length > 0) return undefined;
   const isListed = (path: Path): boolean => files.has(nameOf(path)) || files.has(baseNameOf(path));
   for (const output of guarded.filter(isListed)) await refusePayload(output, [output]);
   const found = algorithmsIn(parts);
   const targets = wanted.map((target) => fitted(target, parts, asked, options));
-  for (const target of targets.filter((one) => isPinned(one, asked))) {
-    // `B2SUMS` holds BLAKE2b of any length.
-    const [only, other] = found.filter((algorithm) => fitsStated(algorithm, target.algorithms[0]));
-    if (only && !other && asked.length === 0) target.algorithms = [only];
-    yield firstFew(lackingIn(target, files, parts), remediesFor(target, found));
-  }
-  if (problems.length > 0) return undefined;
+  const pinned = targets.filter((target) => isPinned(target, asked));
+  const lacks = pinned.flatMap((target) => firstFew(lackingIn(target, files, parts), remediesFor(target, found)));
+  yield lacks;
+  if (lacks.length > 0) return undefined;
 
   const contents = await contentsOf(files, targets, pace, spellingOf);
   const isEmpty = ({ format }: Target): boolean => (format === 'mtree' ? files.size : contents.entries.length) === 0;
@@ -222,18 +225,8 @@ export async function* mergeManifests(
 ): Operation<MergeEvent, Ending & Merged> {
   if (sources.length === 0) throw usageError('name at least one manifest');
   checkReadOnce(sources);
-  const problems: Problem[] = [];
-  const record = recorder(problems);
-  let merged: Merged | undefined;
-  try {
-    merged = yield* passOn(
-      inContext(options, (context) => join(sources, options, problems, context)),
-      record,
-    );
-  } catch (error) {
-    yield record([asProblem(error, 'MANIFEST', 'FILE')]);
-  }
-  return { ...endingOf(problems), entries: [], targets: [], fileCount: 0, ...merged };
+  const { ending, value } = yield* frame({ ...options, named: sources }, (context) => join(sources, options, context));
+  return { ...ending, entries: [], targets: [], fileCount: 0, ...value };
 }
 
 /**
@@ -246,7 +239,7 @@ export async function* mergeManifests(
  */
 export function merge(manifests: Source | readonly Source[], options: MergeOptions = {}): Run<MergeEvent, MergeResult> {
   async function* operation(): Operation<MergeEvent, MergeResult> {
-    checkLibraryOptions('merge', options);
+    checkLibraryOptions('merge', options, MERGE_TYPES);
     const { ok, exitCode, problems, entries } = yield* mergeManifests(listOf(manifests), options);
     return { ok, exitCode, problems, entries };
   }

@@ -4,7 +4,6 @@
  */
 
 import { type Finding, type Problem, problem, type Summary, type Verdict, type VerifyEvent } from '../model/finding.js';
-import type { FileRecord } from '../model/record.js';
 import { count } from '../model/text.js';
 import { endingOf } from './verdict.js';
 
@@ -28,8 +27,18 @@ export type Exemption =
   /** Its line has no digest to check. Unless another line gives the file one, its manifest is unusable. */
   | 'no-digest';
 
-function isFile({ type = 'file' }: Pick<FileRecord, 'type'>): boolean {
-  return type === 'file';
+/** How many entries a manifest has, and how many of them are files and not links or folders. */
+export interface EntryCount {
+  entries: number;
+  files: number;
+}
+
+/** What one manifest lists, before any flag has chosen among it, and what of that gets no check. */
+export type EntryCounts = Record<'listed' | Exemption, EntryCount>;
+
+export function noEntries(): EntryCounts {
+  const none = (): EntryCount => ({ entries: 0, files: 0 });
+  return { listed: none(), 'not-chosen': none(), 'other-shard': none(), 'not-shown': none(), 'no-digest': none() };
 }
 
 export class Account {
@@ -56,18 +65,18 @@ export class Account {
     return this.#summary.ok > 0;
   }
 
-  /** Enters what a manifest lists, before any flag has chosen among it. */
-  enter(entry: FileRecord): void {
-    this.#open++;
-    this.#listsFiles ||= isFile(entry);
+  /** Enters a manifest's entries. Those that are not set aside must each get a result. */
+  enter({ listed, ...setAside }: EntryCounts): void {
+    this.#open += Object.values(setAside).reduce((open, { entries }) => open - entries, listed.entries);
+    this.#listsFiles ||= listed.files > 0;
+    this.#inOtherShards.entries += setAside['other-shard'].entries;
+    this.#inOtherShards.files += setAside['other-shard'].files;
+    this.#increase('leftOut', setAside['not-chosen'].files + setAside['other-shard'].files);
   }
 
-  setAside(entry: FileRecord, why: Exemption): void {
+  /** Ends an entry whose line has no digest, and in whose file nothing else is wrong. */
+  endWithoutDigest(): void {
     this.#open--;
-    if (why === 'other-shard') this.#inOtherShards.entries++;
-    if (!isFile(entry)) return;
-    if (why === 'other-shard') this.#inOtherShards.files++;
-    if (why === 'other-shard' || why === 'not-chosen') this.#increase('leftOut');
   }
 
   /** Counts an event, and returns whether it is to be reported. */
@@ -88,7 +97,7 @@ export class Account {
     const isEnough = this.#listsFiles ? ok - okLinks - okFolders + others.files > 0 : ok + others.entries > 0;
     if (isEnough) return undefined;
     const hint = 'only links and folders were checked, and they have no content';
-    return problem('NO_FILES', 'no file was verified', this.firstSkipped?.hints ?? (ok > 0 ? [hint] : []));
+    return problem('NO_FILES', 'no file was verified', ok > 0 ? [hint] : []);
   }
 
   verdict(): Verdict {
@@ -113,7 +122,7 @@ export class Account {
     return true;
   }
 
-  #increase(field: 'leftOut' | 'okLinks' | 'okFolders'): void {
-    this.#summary[field] = (this.#summary[field] ?? 0) + 1;
+  #increase(field: 'leftOut' | 'okLinks' | 'okFolders', by = 1): void {
+    if (by > 0) this.#summary[field] = (this.#summary[field] ?? 0) + by;
   }
 }

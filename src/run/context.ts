@@ -1,24 +1,26 @@
 import { OpenLimit } from '../async/open-limit.js';
 import { abortable, inPieces } from '../async/pace.js';
 import { Resolver } from '../files/lookup.js';
-import { asPath, type Path, WORKING_FOLDER } from '../files/path.js';
+import { type Path, WORKING_FOLDER } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { outOfMemory, systemCode } from '../files/system-error.js';
-import type { HashAll, RunOptions } from '../hash/task.js';
+import { hashAll as engine } from '../hash/engine.js';
+import { hashStream } from '../hash/stream.js';
+import type { RunOptions } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import type { FileRecord } from '../model/record.js';
 import type { Archive, ArchiveOptions } from '../tree/archive/archive.js';
-import { folderTree, recordOf, unreadFor } from '../tree/folder.js';
+import { type Disk, folderTree, recordOf, unreadFor } from '../tree/folder.js';
 import type { Web } from '../tree/site/site.js';
-import { isUnread, type Location, type Request, type Tree, type Unread } from '../tree/tree.js';
-import { type Input, inputOf, type Source } from './input.js';
-import type { Operation, OperationOptions, WebOptions } from './run.js';
+import { BrokenStream, isUnread, type Request, type Tree, type Unread } from '../tree/tree.js';
+import type { Input } from './input.js';
+import type { OperationOptions, WebOptions } from './run.js';
 
 const openArchives = new OpenLimit();
 
 /** Why a URL or a member of an archive could not be read, in the place of a system error. */
-class UnreadError extends Error {
+export class UnreadError extends Error {
   readonly unread: Unread;
 
   constructor(unread: Unread) {
@@ -27,43 +29,46 @@ class UnreadError extends Error {
   }
 }
 
+export interface ContextSettings extends OperationOptions, WebOptions {
+  /** For how many seconds a site is asked again for the files that fail. */
+  wait?: number;
+  /**
+   * Everything that the user named as a file, each one source or a list. The user's headers are sent only to the
+   * origins of the URLs among these.
+   */
+  named?: readonly unknown[];
+}
+
 /** One run's way to its files. It opens the trees and the inputs, and `close` frees them all. */
 export class Context {
   readonly options: RunOptions;
   readonly resolver = new Resolver();
-  readonly #hashAll: HashAll | undefined;
+  readonly #disk: Disk;
   readonly #webOptions: WebOptions & { typed: URL[]; wait?: number };
   readonly #opened: { close(): void }[] = [];
   readonly #folders = new Map<Path, Tree>();
   #web: Promise<Web> | undefined;
   #hasArchive = false;
 
-  constructor(options: OperationOptions & WebOptions & { wait?: number }) {
-    const { jobs, signal, onProgress, hashAll, headers, timeout, wait } = options;
+  constructor({ jobs, signal, onProgress, hashAll = engine, headers, timeout, wait, named = [] }: ContextSettings) {
     this.options = { jobs, signal: signal || undefined, onProgress: onProgress || undefined };
-    this.#hashAll = hashAll;
-    this.#webOptions = { typed: [], headers, timeout, wait };
+    this.#disk = { hashAll, resolver: this.resolver };
+    const typed = named.flat().flatMap((source) => (source instanceof URL ? new URL(source) : []));
+    this.#webOptions = { typed, headers, timeout, wait };
   }
 
   get signal(): AbortSignal | undefined {
     return this.options.signal;
   }
 
-  /** Resolves an operand. Do so before the first request: only the origins of these URLs are sent the headers. */
-  input(source: Source): Input {
-    const input = inputOf(source);
-    if (input.kind === 'url') this.#webOptions.typed.push(input.url);
-    return input;
-  }
-
   folder(path: Path = WORKING_FOLDER): Tree {
-    const tree = this.#folders.get(path) ?? folderTree(path, this.#hashAll);
+    const tree = this.#folders.get(path) ?? folderTree(path, this.#disk);
     this.#folders.set(path, tree);
     return tree;
   }
 
   web(): Promise<Web> {
-    this.#web ??= import('../tree/site/site.js').then(({ openWeb }) => this.#own(openWeb(this.#webOptions)));
+    this.#web ??= import('../tree/site/site.js').then(({ openWeb }) => this.own(openWeb(this.#webOptions)));
     return this.#web;
   }
 
@@ -74,28 +79,19 @@ export class Context {
     const source = isOnDisk ? input.path : { name: input.label, chunks: this.bytesOf(input) };
     // A run waits only for its first archive. With two, every run could be waiting for another's.
     if (!this.#hasArchive) await openArchives.enter();
-    if (!this.#hasArchive) this.#own({ close: () => openArchives.leave() });
+    if (!this.#hasArchive) this.own({ close: () => openArchives.leave() });
     this.#hasArchive = true;
-    return this.#own(await openArchive(source, { ...options, ...this.options }));
+    return this.own(await openArchive(source, { ...options, ...this.options }));
   }
 
   close(): void {
     for (const resource of this.#opened.splice(0)) resource.close();
   }
 
-  #own<T extends { close(): void }>(resource: T): T {
+  /** Takes a resource that is to be closed when the run ends. */
+  own<T extends { close(): void }>(resource: T): T {
     this.#opened.push(resource);
     return resource;
-  }
-
-  /** The one spelling that all the locations of a file have in common. */
-  placeOf(tree: Tree, location: Location): Location {
-    return tree.kind === 'folder' ? this.resolver.entry(asPath(location)) : location;
-  }
-
-  /** The same for a tree's root. */
-  rootPlaceOf(tree: Tree): Location {
-    return tree.kind === 'folder' ? this.resolver.folder(asPath(tree.location)) : tree.location;
   }
 
   /** An input's bytes. A failure to read them is thrown as it is, for the caller to name with `systemError`. */
@@ -108,13 +104,12 @@ export class Context {
     let opened: AsyncIterable<Uint8Array> | Unread | undefined;
     if (input.held) yield input.held;
     else if (input.kind === 'url') opened = await (await this.web()).open(input.url, this.signal);
-    else if (input.kind === 'member') opened = await input.archive.open(input.name, this.signal);
+    else if (input.kind === 'member') opened = await input.tree.open(input.name, this.signal);
     if (opened && isUnread(opened)) throw new UnreadError(opened);
     try {
       yield* opened ?? [];
     } catch (error) {
-      if (!(error instanceof SumgateError) || error.code !== 'FILE') throw error;
-      throw new UnreadError({ kind: 'unreadable', reason: error.message.replace(`${input.label}: `, '') });
+      throw error instanceof BrokenStream ? new UnreadError({ kind: 'unreadable', reason: error.reason }) : error;
     }
   }
 
@@ -132,7 +127,6 @@ export class Context {
     copy?: (chunk: Uint8Array) => void,
   ): Promise<FileRecord | Unread> {
     if (input.kind === 'file' && !input.held) return this.readOne(this.folder(), { location: input.path, algorithms });
-    const { hashStream } = await import('../hash/stream.js');
     const bytes = this.bytesOf(input);
     async function* chunks(): AsyncGenerator<Uint8Array> {
       for await (const chunk of bytes) {
@@ -147,18 +141,5 @@ export class Context {
       if (fatal) throw fatal;
       return error instanceof UnreadError ? error.unread : { ...unreadFor(systemCode(error)), cause: error };
     }
-  }
-}
-
-/** Runs an operation in a context of its own, and closes that however the operation ends. */
-export async function* inContext<Event, Result>(
-  options: ConstructorParameters<typeof Context>[0],
-  operate: (context: Context) => Operation<Event, Result>,
-): Operation<Event, Result> {
-  const context = new Context(options);
-  try {
-    return yield* operate(context);
-  } finally {
-    context.close();
   }
 }

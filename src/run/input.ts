@@ -22,7 +22,7 @@ export type Input = {
   | { kind: 'folder'; path: Path }
   | { kind: 'stream'; path?: Path; bytes: AsyncIterable<Uint8Array> }
   | { kind: 'url'; path?: undefined; url: URL }
-  | { kind: 'member'; path?: undefined; archive: Tree; name: Name }
+  | { kind: 'member'; path?: undefined; tree: Tree; name: Name }
 );
 
 /** @internal It also holds for an array from another realm, such as a test runner's. */
@@ -49,10 +49,11 @@ function urlInput(url: URL): Input {
   return { kind: 'url', label: shownUrl(url), url };
 }
 
-/** @internal A file of a folder or an archive. */
+/** @internal A file of a tree. */
 export function inputIn(tree: Tree, name: Name): Input {
   const label = tree.locate(name);
-  return tree.kind === 'folder' ? fileInput(asPath(label)) : { kind: 'member', label, archive: tree, name };
+  const path = tree.pathAt(label);
+  return path === undefined ? { kind: 'member', label, tree, name } : fileInput(path);
 }
 
 /** @internal Throws a usage error for a value that is no `Source`, since a caller may have no compiler. */
@@ -83,7 +84,7 @@ export function fileNameOf(input: Input): Name | undefined {
 
 /** @internal The file whose name is this one's with an ending added, whether or not there is one. */
 export function besideOf(input: Input, ending: string): Input | undefined {
-  if (input.kind === 'member') return inputIn(input.archive, input.name + ending);
+  if (input.kind === 'member') return inputIn(input.tree, input.name + ending);
   if (input.kind !== 'url') return input.path === undefined ? undefined : fileInput(asPath(input.path + ending));
   const url = new URL(input.url);
   url.pathname += ending;

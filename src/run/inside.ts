@@ -3,7 +3,8 @@ import { usageError } from '../model/error.js';
 import type { Name } from '../model/name.js';
 import type { Tree } from '../tree/tree.js';
 import type { Context } from './context.js';
-import type { Source } from './input.js';
+import { inputOf, type Source } from './input.js';
+import { ANY, COUNT, type OptionTypes } from './library-options.js';
 
 export interface ArchiveOptions {
   /** Take the files from inside this tar or zip archive, in place of a folder. Nothing is unpacked. */
@@ -18,6 +19,9 @@ export type OpenInside = (algorithms: readonly Algorithm[], keep?: (name: Name) 
 /** @internal Resolves the options at the door. Nothing where the run is not about an archive. */
 export function insideOf({ inside, stripComponents: strip }: ArchiveOptions, context: Context): OpenInside | undefined {
   if (inside === undefined && strip !== undefined) throw usageError('--strip-components needs --inside');
-  const input = inside === undefined ? undefined : context.input(inside);
+  const input = inside === undefined ? undefined : inputOf(inside);
   return input && ((algorithms, keep) => context.archive(input, { strip, algorithms, keep }));
 }
+
+/** @internal */
+export const ARCHIVE_TYPES: OptionTypes<ArchiveOptions> = { inside: ANY, stripComponents: COUNT };

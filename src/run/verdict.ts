@@ -18,12 +18,4 @@ export function endingOf(problems: Problem[], { differences = 0, malformed = 0 }
   return { ok: exitCode === 0, exitCode, problems };
 }
 
-/** Returns the function that adds a batch's problems to `problems`, and hands the batch on. */
-export function recorder(problems: Problem[]): <Event extends { kind: string }>(events: Event[]) => Event[] {
-  return (events) => {
-    for (const event of events as { kind: string }[]) if (event.kind === 'problem') problems.push(event as Problem);
-    return events;
-  };
-}
-
 export const NO_FILE_FOUND = problem('NO_FILES', 'no file was found');

@@ -17,6 +17,7 @@ import {
   SIGNATURE_FILE_ENDINGS,
   savedText,
 } from './sniff.js';
+import { Unsigned } from './unsigned.js';
 
 export type { Subject } from './scheme.js';
 
@@ -117,11 +118,12 @@ function failure({ label, bytes }: Labelled, refusals: Refusal[], { endings }: S
   if (looksLikeBundle(bytes)) {
     return error(`${shown(label)}: this is a Sigstore bundle`, 'check it with --identity, --repo or a PEM key');
   }
-  return error(
+  const hint = ending
+    ? `if this is the signature, ${instead}`
+    : `put one beside the manifest (${endings.join(', ')}), or name it with --signature`;
+  return new Unsigned(
     `${shown(label)}: no signature was found for this ${endings.includes('.sig') ? 'key' : 'identity'}`,
-    ending
-      ? `if this is the signature, ${instead}`
-      : `put one beside the manifest (${endings.join(', ')}), or name it with --signature`,
+    [hint],
   );
 }
 

@@ -1,3 +1,5 @@
+import { discardTemporaries } from '../files/temporary.js';
+
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 const EXIT_CODES: Partial<Record<NodeJS.Signals, number>> = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 };
@@ -28,6 +30,11 @@ export function beforeSignal(cleanUp: () => void): void {
       }
     });
   }
+}
+
+/** For a command that is about to change files: a signal then ends it only between steps, and leaves no litter. */
+export function guardFiles(): void {
+  beforeSignal(discardTemporaries);
 }
 
 /** Whether a signal could be waiting for the event loop to turn. */

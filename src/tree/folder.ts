@@ -2,15 +2,14 @@
 
 import { lstatSync } from 'node:fs';
 import { interleave } from '../async/interleave.js';
-import { readLink, statOf } from '../files/lookup.js';
-import { asPath, fsPath, type Path, pathOf, storedName, WINDOWS } from '../files/path.js';
+import { type Resolver, readLink, statOf } from '../files/lookup.js';
+import { asPath, fsPath, nameOf, type Path, pathOf, storedName, WINDOWS } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { codeText, systemCode } from '../files/system-error.js';
 import { walk } from '../files/walk.js';
-import { hashAll as engine } from '../hash/engine.js';
 import type { HashAll, Outcome, RunOptions, Task } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
-import type { Digest, FileRecord } from '../model/record.js';
+import type { FileRecord } from '../model/record.js';
 import { isUnread, type Request, type Result, type Tree, type Unread } from './tree.js';
 
 interface FileTask<R> extends Task {
@@ -27,10 +26,7 @@ export function unreadFor(code: string): Unread {
 export function recordOf(outcome: Outcome, algorithms: readonly Algorithm[]): FileRecord | Unread {
   if (outcome.kind === 'failed') return unreadFor(outcome.code);
   if (outcome.resized) return { kind: 'resized', reason: 'its size changed while it was being read' };
-  const digests = new Array<Digest>(algorithms.length);
-  for (let at = 0; at < digests.length; at++) {
-    digests[at] = { algorithm: algorithms[at] as Algorithm, digest: outcome.digests[at] as string };
-  }
+  const digests = algorithms.map((algorithm, at) => ({ algorithm, digest: outcome.digests[at] as string }));
   return { digests, size: outcome.size };
 }
 
@@ -86,14 +82,24 @@ function isPresent(path: Path): boolean {
   }
 }
 
-/** `hashAll` is the engine, unless a test passes one that fails on demand. */
-export function folderTree(root: Path, hashAll: HashAll = engine): Tree {
+/** What all the folders of one run share. */
+export interface Disk {
+  hashAll: HashAll;
+  resolver: Resolver;
+}
+
+export function folderTree(root: Path, disk: Disk): Tree {
   return {
-    kind: 'folder',
+    noun: 'folder',
     location: root,
+    shows: { linksAndFolders: true, modes: WINDOWS ? 'none' : 'actual' },
+    reader: disk,
+    pathAt: asPath,
+    identify: (location) => disk.resolver.entry(asPath(location)),
+    identifyRoot: () => nameOf(disk.resolver.folder(root)),
     locate: (name) => pathOf(root, name),
-    below: (name) => folderTree(pathOf(root, name), hashAll),
-    read: (requests, options) => readFiles(requests, options, hashAll),
+    below: (name) => folderTree(pathOf(root, name), disk),
+    read: (requests, options) => readFiles(requests, options, disk.hashAll),
     open: async (name) => (statOf(pathOf(root, name))?.isFile() ? readPath(pathOf(root, name)) : unreadFor('ENOENT')),
     list: (options) => walk([{ name: '', location: root }], options),
     has: async (name) => isPresent(pathOf(root, name)),

@@ -1,7 +1,9 @@
 /** Where files are. An operation asks a tree, and never the disk, so it works alike on every kind. */
 
+import type { Path } from '../files/path.js';
 import type { RunOptions } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
+import { SumgateError } from '../model/error.js';
 import type { Name } from '../model/name.js';
 import type { FileRecord, FileType } from '../model/record.js';
 
@@ -31,6 +33,17 @@ export interface Unread {
   cause?: unknown;
 }
 
+/** What the stream of `Tree.open` throws if it fails after it has begun. */
+export class BrokenStream extends SumgateError {
+  /** The message without the file's location. */
+  readonly reason: string;
+
+  constructor(location: Location, reason: string) {
+    super('FILE', `${location}: ${reason}`);
+    this.reason = reason;
+  }
+}
+
 export interface Result<R extends Request> {
   request: R;
   /** A record that is not the expected one may come with likely causes. */
@@ -44,6 +57,8 @@ export function isUnread<T extends object>(found: T | Unread): found is Unread {
 export interface ListOptions {
   /** Whether to list a thing or enter a folder. It is asked from the top down, with names from the tree's root. */
   admits(name: Name, isFolder: boolean): boolean;
+  /** Is told each name that `admits` is asked about. */
+  onMeet?(name: Name, isFolder: boolean): void;
   skipLinks?: boolean;
   /** List links and folders as themselves, each folder before its content. Otherwise links are followed. */
   describe?: boolean;
@@ -58,19 +73,43 @@ export type Listed = { name: Name; location: Location; isLink?: boolean } & (
   | { kind: 'failed'; reason: string }
 );
 
+export interface Sight {
+  linksAndFolders: boolean;
+  /** With `stored`, a file that has no mode is known to be unpacked without execute or set-id bits. */
+  modes: 'actual' | 'stored' | 'none';
+}
+
 /**
  * Files under a root. A fault of one file is a value. A fault of the whole tree, such as a damaged archive, is thrown
  * as an error with the code FILE by whichever call meets it.
  */
 export interface Tree {
-  readonly kind: 'folder' | 'archive' | 'site';
+  /** What a message calls it, such as "folder". No code decides anything by this word: it asks what a tree can do. */
+  readonly noun: string;
   /** The root itself. */
   readonly location: Location;
+  /** What `read` can tell about a file, beyond its content. */
+  readonly shows: Sight;
+
+  /**
+   * What does this tree's reading. Two trees may share one call of `read` exactly if this is the same object.
+   * Two archives are of one kind, for instance, but the first knows nothing of the second's members.
+   */
+  readonly reader: object;
+
+  /** The path on this machine at which a location can be opened, if there is one. */
+  pathAt(location: Location): Path | undefined;
+
+  /** A text that is the same for every spelling of a location, and differs for every other file or link. */
+  identify(location: Location): string;
+
+  /** The same for the root, with `/` between its parts. It follows a link, since a root stands for what is in it. */
+  identifyRoot(): string;
 
   /** The location of a name as a manifest lists it. It looks nothing up. */
   locate(name: Name): Location;
 
-  /** The tree whose root is a folder of this one. The two read each other's locations. */
+  /** The tree whose root is a folder of this one. The two have the same `reader`. */
   below(name: Name): Tree;
 
   /**
@@ -90,4 +129,9 @@ export interface Tree {
 
   /** For an archive: how many parts to strip so that more of the listed names are found, if any number does that. */
   stripHint?(isListed: (name: Name) => boolean, signal?: AbortSignal): Promise<number | undefined>;
+}
+
+/** The path of a tree's root, if the tree is a folder on this machine. */
+export function rootPath(tree: Tree): Path | undefined {
+  return tree.pathAt(tree.location);
 }

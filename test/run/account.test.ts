@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest';
-import { Account } from '../../src/run/account.js';
+import { Account, noEntries } from '../../src/run/account.js';
 
 test('an entry that neither gets a result nor is set aside keeps the run from passing', () => {
   const account = new Account();
-  const file = { digests: [] };
-  for (let entries = 0; entries < 2; entries++) account.enter(file);
+  account.enter({ ...noEntries(), listed: { entries: 3, files: 3 }, 'not-chosen': { entries: 1, files: 1 } });
   account.count({ kind: 'ok', name: 'a', path: 'a', digests: [], manifest: 'S' });
   expect(account.shortfall()).toMatchObject({ message: '1 listed name got no result' });
-  account.setAside(file, 'not-chosen');
+  account.count({ kind: 'ok', name: 'b', path: 'b', digests: [], manifest: 'S' });
   expect(account.shortfall()).toBeUndefined();
 });

@@ -1,113 +1,150 @@
-/** Flags that several commands declare, in groups by purpose. */
+/** The flags that several commands have, in groups by purpose. */
 
-import type { Command } from 'cac';
-import type { WalkOptions } from '../../glob/globs.js';
+import { FORMATS } from '../../manifest/style.js';
+import { ALGORITHMS } from '../../model/algorithm.js';
+import { MODES } from '../../model/record.js';
+import type { Flag, FlagGroup } from './declaration.js';
 
-/** A flag as cac takes it. A value called `<file>` or `<dir>` is completed as one. */
-export type Flag = readonly [name: string, description: string, repeatable?: 'repeatable'];
+export const ALGORITHM = {
+  kind: 'text',
+  value: 'name',
+  short: 'a',
+  suggests: ALGORITHMS,
+  help: 'The algorithm to expect',
+} as const satisfies Flag;
 
-/** Flags under the heading that help gives them. */
-export type FlagGroup = readonly [heading: string, ...flags: Flag[]];
+export const SHARD = { kind: 'shard', value: 'k/n', help: 'Do the k-th of n parts' } as const satisfies Flag;
 
-/** Each declared flag's heading, by cac's own record of the flag. */
-export const HEADINGS = new WeakMap<object, string>();
+export const NO_PROGRESS = { kind: 'switch', help: 'Show no progress bar' } as const satisfies Flag;
 
-export function withFlags(command: Command, ...groups: FlagGroup[]): Command {
-  for (const [heading, ...flags] of groups) {
-    for (const [name, description, repeatable] of flags) {
-      command.option(name, repeatable ? `${description} (repeatable)` : description, repeatable && { type: [String] });
-      HEADINGS.set(command.options.at(-1) as object, heading);
-    }
-  }
-  return command;
-}
+export const JSON_LINES = {
+  kind: 'switch',
+  help: 'Print one JSON document in place of the lines',
+} as const satisfies Flag;
 
-export interface CommonFlags extends WalkOptions {
-  jobs?: string;
-  progress?: boolean;
-}
+export const STRIP_COMPONENTS = {
+  kind: 'count',
+  value: 'n',
+  help: "Drop this many leading parts of each member's name",
+} as const satisfies Flag;
 
-export const WALKING: FlagGroup = [
-  'Walking a folder',
-  ['--include <glob>', 'Take only the files that match', 'repeatable'],
-  ['--exclude <glob>', 'Leave out the files and folders that match', 'repeatable'],
-  ['--exclude-from <file>', "Leave out what this file ignores, in git's syntax", 'repeatable'],
-  ['--skip-hidden', 'Leave out names that start with a dot'],
-  ['--skip-links', 'Leave out symbolic links'],
-];
+export const MODES_FLAG = {
+  kind: 'choice',
+  value: 'modes',
+  choices: MODES,
+  help: "exact, exec or none: which bits of an mtree's modes must agree",
+} as const satisfies Flag;
 
-export const NO_PROGRESS: Flag = ['--no-progress', 'Show no progress bar'];
+export const WALKING = {
+  heading: 'Walking a folder',
+  flags: {
+    include: { kind: 'text', value: 'glob', repeatable: true, help: 'Take only the files that match' },
+    exclude: { kind: 'text', value: 'glob', repeatable: true, help: 'Leave out the files and folders that match' },
+    excludeFrom: {
+      kind: 'path',
+      value: 'file',
+      repeatable: true,
+      help: "Leave out what this file ignores, in git's syntax",
+    },
+    skipHidden: { kind: 'switch', help: 'Leave out names that start with a dot' },
+    skipLinks: { kind: 'switch', help: 'Leave out symbolic links' },
+  },
+} as const satisfies FlagGroup;
 
-export const RUNNING: FlagGroup = [
-  'Running',
-  ['-j, --jobs <n>', 'Threads to hash on; 1 reads one file at a time (default: the available cores)'],
-  NO_PROGRESS,
-];
+export const RUNNING = {
+  heading: 'Running',
+  flags: {
+    jobs: {
+      kind: 'count',
+      value: 'n',
+      short: 'j',
+      least: 1,
+      lastWins: true,
+      help: 'Threads to hash on; 1 reads one file at a time (default: the available cores)',
+    },
+    noProgress: NO_PROGRESS,
+  },
+} as const satisfies FlagGroup;
 
-export interface ArchiveFlags {
-  inside?: string;
-  stripComponents?: string;
-}
+export const ARCHIVES = {
+  heading: 'Archives',
+  flags: {
+    inside: { kind: 'source', value: 'archive', help: 'Take the files from inside this tar or zip archive' },
+    stripComponents: STRIP_COMPONENTS,
+  },
+} as const satisfies FlagGroup;
 
-export const STRIP_COMPONENTS: Flag = ['--strip-components <n>', "Drop this many leading parts of each member's name"];
+export const WEB = {
+  heading: 'URLs',
+  flags: {
+    header: {
+      kind: 'text',
+      value: 'header',
+      repeatable: true,
+      help: "Send 'Name: value', or the lines of @FILE, to the typed origins only",
+    },
+    timeout: { kind: 'seconds', value: 'seconds', help: 'The longest silence of a server (default: 30)' },
+  },
+} as const satisfies FlagGroup;
 
-export const ARCHIVES: FlagGroup = [
-  'Archives',
-  ['--inside <archive>', 'Take the files from inside this tar or zip archive'],
-  STRIP_COMPONENTS,
-];
+export const SIGNERS = {
+  heading: 'Requiring a signature',
+  flags: {
+    key: {
+      kind: 'path',
+      value: 'file',
+      repeatable: true,
+      help: 'By this minisign, signify, SSH, OpenPGP or PEM public key',
+    },
+    repo: { kind: 'text', value: 'owner/name', help: 'Through Sigstore, by GitHub Actions in this repository' },
+    identity: { kind: 'text', value: 'identity', help: 'Through Sigstore, by this identity; needs --issuer' },
+    identityRegexp: { kind: 'text', value: 'regexp', help: 'The same, by any identity that this matches as a whole' },
+    issuer: { kind: 'text', value: 'url', help: 'Who vouches for the identity' },
+    signature: { kind: 'source', value: 'file', help: 'Where the signature is, if not in or beside the manifest' },
+    trustedRoot: { kind: 'path', value: 'file', help: "Sigstore's trusted root, in place of the public instance's" },
+  },
+} as const satisfies FlagGroup;
 
-export interface WebFlags {
-  header?: string[];
-  timeout?: string;
-}
+export const REPORTING = {
+  heading: 'Reporting',
+  flags: {
+    quiet: { kind: 'switch', help: 'Print no OK lines' },
+    status: { kind: 'switch', help: 'Print no results; the exit code tells' },
+    warn: { kind: 'switch', short: 'w', help: 'Report each malformed line' },
+    json: { kind: 'switch', help: 'Print one JSON document in place of the result lines' },
+    report: {
+      kind: 'path',
+      value: 'file',
+      repeatable: true,
+      help: 'Also write a report: FILE.json, or FILE.xml for JUnit',
+    },
+    github: { kind: 'switch', help: 'Add GitHub Actions annotations and a step summary' },
+  },
+} as const satisfies FlagGroup;
 
-export const WEB: FlagGroup = [
-  'URLs',
-  ['--header <header>', "Send 'Name: value', or the lines of @FILE, to the typed origins only", 'repeatable'],
-  ['--timeout <seconds>', 'The longest silence of a server (default: 30)'],
-];
+export const OUTPUT = {
+  heading: 'The manifest',
+  flags: {
+    output: { kind: 'path', value: 'file', short: 'o', repeatable: true, help: 'Write here, atomically' },
+    algorithm: { ...ALGORITHM, repeatable: true, help: "Default: what the output's name states, else sha256" },
+    format: { kind: 'text', value: 'format', suggests: FORMATS, help: 'gnu, bsd, sfv, json or mtree' },
+    tag: { kind: 'switch', help: 'The same as --format bsd' },
+    binary: { kind: 'switch', short: 'b', help: "Write GNU's * marker" },
+    zero: { kind: 'switch', short: 'z', help: 'End records with NUL, and do not escape names' },
+    force: { kind: 'switch', help: 'Replace the output even if it is an operand or binary data' },
+  },
+} as const satisfies FlagGroup;
 
-export interface SignerFlags {
-  key?: string[];
-  signature?: string;
-  identity?: string;
-  identityRegexp?: string;
-  issuer?: string;
-  repo?: string;
-  trustedRoot?: string;
-}
+export const HELP = { kind: 'switch', short: 'h', help: 'Show help, with examples' } as const satisfies Flag;
 
-export const SIGNERS: FlagGroup = [
-  'Requiring a signature',
-  ['--key <file>', 'By this minisign, signify, SSH, OpenPGP or PEM public key', 'repeatable'],
-  ['--repo <owner/name>', 'Through Sigstore, by GitHub Actions in this repository'],
-  ['--identity <identity>', 'Through Sigstore, by this identity; needs --issuer'],
-  ['--identity-regexp <regexp>', 'The same, by any identity that this matches as a whole'],
-  ['--issuer <url>', 'Who vouches for the identity'],
-  ['--signature <file>', 'Where the signature is, if not in or beside the manifest'],
-  ['--trusted-root <file>', "Sigstore's trusted root, in place of the public instance's"],
-];
+export const VERSION = { kind: 'switch', short: 'V', help: 'Show the version' } as const satisfies Flag;
 
-export const REPORTING: FlagGroup = [
-  'Reporting',
-  ['--quiet', 'Print no OK lines'],
-  ['--status', 'Print no results; the exit code tells'],
-  ['-w, --warn', 'Report each malformed line'],
-  ['--json', 'Print one JSON document in place of the result lines'],
-  ['--report <file>', 'Also write a report: FILE.json, or FILE.xml for JUnit', 'repeatable'],
-  ['--github', 'Add GitHub Actions annotations and a step summary'],
-];
-
-export const MODES: Flag = ['--modes <modes>', "exact, exec or none: which bits of an mtree's modes must agree"];
-
-export const OUTPUT: FlagGroup = [
-  'The manifest',
-  ['-o, --output <file>', 'Write here, atomically', 'repeatable'],
-  ['-a, --algorithm <name>', "Default: what the output's name states, else sha256", 'repeatable'],
-  ['--format <format>', 'gnu, bsd, sfv, json or mtree'],
-  ['--tag', 'The same as --format bsd'],
-  ['-b, --binary', "Write GNU's * marker"],
-  ['-z, --zero', 'End records with NUL, and do not escape names'],
-  ['--force', 'Replace the output even if it is an operand or binary data'],
-];
+/** The flags that need no command. */
+export const PROGRAM = {
+  heading: 'Options',
+  flags: {
+    help: HELP,
+    version: VERSION,
+    verbose: { kind: 'switch', help: 'With --version: also say how files are hashed here' },
+  },
+} as const satisfies FlagGroup;

@@ -1,9 +1,9 @@
 /** Lays out help for the width of the terminal. cac's own layout neither wraps lines nor groups flags. */
 
-import type { CAC } from 'cac';
 import { GNU_PROGRAMS } from '../../terminal/programs.js';
 import { isTerminal } from '../../terminal/streams.js';
-import { type CommandOutline, EXAMPLES, EXIT_CODES, outlineOf, SUMMARY } from './outline.js';
+import type { Command } from './declaration.js';
+import { type CommandOutline, commandOutline, EXAMPLES, EXIT_CODES, programOutline, SUMMARY } from './outline.js';
 
 type Row = readonly [label: string, text: string];
 
@@ -66,9 +66,9 @@ function commandSections(command: CommandOutline, width: number): string[] {
   ];
 }
 
-function programSections(cli: CAC, width: number): string[] {
-  const program = outlineOf(cli);
-  const commands = cli.commands.map(({ rawName, description }): Row => [rawName, description]);
+function programSections(all: readonly Command[], width: number): string[] {
+  const program = programOutline();
+  const commands = all.map(({ usage, description }): Row => [usage, description]);
   const examples = EXAMPLES.flatMap(([purpose, line]) => [
     fill(purpose.split(' '), width - 4)
       .map((part) => `  # ${part}`)
@@ -86,12 +86,12 @@ function programSections(cli: CAC, width: number): string[] {
   ];
 }
 
-/** Help for the matched command, or for the program, to be written to `fd`. It has no final newline. */
-export function helpText(cli: CAC, fd: number): string {
-  const { matchedCommand } = cli;
-  const width = widthOf(fd);
-  const sections = matchedCommand
-    ? commandSections(outlineOf(cli, matchedCommand), width)
-    : programSections(cli, width);
-  return sections.join('\n\n');
+/** Help for one command, to be written to `fd`. It has no final newline. */
+export function commandHelp(command: Command, fd: number): string {
+  return commandSections(commandOutline(command), widthOf(fd)).join('\n\n');
+}
+
+/** The same for the program. */
+export function programHelp(commands: readonly Command[], fd: number): string {
+  return programSections(commands, widthOf(fd)).join('\n\n');
 }

@@ -1,13 +1,17 @@
-/** What cac's declarations say, as plain data. Help, the completion scripts and the man page are all made from it. */
+/** What help, the completion scripts and the man page say about the program and its commands. */
 
-import type { CAC, Command } from 'cac';
-import { HEADINGS } from './flags.js';
+import { type Command, type Flag, type FlagGroup, longName, type Suggestions, spellingOf } from './declaration.js';
+import { HELP, PROGRAM } from './flags.js';
 
 export interface FlagOutline {
-  /** As declared: `-o, --output <file>`. */
+  /** As help shows it: `-o, --output <file>`. */
   spelling: string;
+  short: string | undefined;
+  long: string;
   description: string;
   repeatable: boolean;
+  /** What a shell offers for its value. A switch has none. */
+  value: Suggestions | undefined;
 }
 
 export interface CommandOutline {
@@ -15,8 +19,9 @@ export interface CommandOutline {
   /** With its operands: `diff <old> <new>`. */
   usage: string;
   description: string;
+  operands: Suggestions;
   groups: { heading: string; flags: FlagOutline[] }[];
-  examples: string[];
+  examples: readonly string[];
 }
 
 export const SUMMARY = 'sumgate writes checksum manifests and verifies them.';
@@ -36,20 +41,37 @@ export const EXIT_CODES: readonly (readonly [code: string, meaning: string])[] =
   ['4', 'a signature is absent, wrong, or by another key'],
 ];
 
-/** The outline of one command, or of the program's own flags. Groups keep the order of their first flags. */
-export function outlineOf({ globalCommand }: CAC, command: Command = globalCommand): CommandOutline {
-  const help = globalCommand.options.filter(({ name }) => name === 'help' && command !== globalCommand);
-  const groups = new Map<string, FlagOutline[]>();
-  for (const option of [...command.options, ...help]) {
-    const heading = HEADINGS.get(option) ?? 'Options';
-    const flag = { spelling: option.rawName, description: option.description, repeatable: Boolean(option.config.type) };
-    groups.set(heading, [...(groups.get(heading) ?? []), flag]);
-  }
+function suggestionsFor({ kind, choices, suggests }: Flag): Suggestions | undefined {
+  if (kind === 'switch') return undefined;
+  if (kind === 'path' || kind === 'source') return 'file';
+  return kind === 'folder' || kind === 'folder-or-url' ? 'dir' : (suggests ?? choices ?? 'text');
+}
+
+function groupOutline({ heading, flags }: FlagGroup): CommandOutline['groups'][number] {
+  const outlines = Object.entries(flags).map(([key, flag]) => ({
+    spelling: spellingOf(key, flag),
+    short: flag.short,
+    long: longName(key),
+    description: flag.repeatable ? `${flag.help} (repeatable)` : flag.help,
+    repeatable: Boolean(flag.repeatable),
+    value: suggestionsFor(flag),
+  }));
+  return { heading, flags: outlines };
+}
+
+export function commandOutline({ usage, description, operands = 'file', groups, examples }: Command): CommandOutline {
+  const all = [...groups, { heading: 'Options', flags: { help: HELP } }];
+  return { name: usage.split(' ')[0] as string, usage, description, operands, groups: all.map(groupOutline), examples };
+}
+
+/** The program itself, with the flags that need no command. */
+export function programOutline(): CommandOutline {
   return {
-    name: command.name,
-    usage: command.usageText ?? command.rawName,
-    description: command.description,
-    groups: [...groups].map(([heading, flags]) => ({ heading, flags })),
-    examples: command.examples.map((example) => String(example).trim()),
+    name: '',
+    usage: '<command> [options]',
+    description: '',
+    operands: 'file',
+    groups: [groupOutline(PROGRAM)],
+    examples: [],
   };
 }

@@ -6,13 +6,13 @@ import { nameFromBytes } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import { Context } from '../../run/context.js';
 import { inputOf } from '../../run/input.js';
-import { localSourceOf } from './common.js';
+import { parseLocalSource } from './values.js';
 
 const LIST_LIMIT = 256 * 2 ** 20;
 
 /** The paths or headers in a file, one a line or NUL-ended. A list of lines may have been saved on Windows. */
 export async function readLines(list: string, zero: boolean): Promise<string[]> {
-  const bytes = await readWhole(new Context({}).bytesOf(inputOf(localSourceOf(list))), LIST_LIMIT).catch((error) => {
+  const bytes = await readWhole(new Context({}).bytesOf(inputOf(parseLocalSource(list))), LIST_LIMIT).catch((error) => {
     throw systemError('USAGE', list, error);
   });
   if (!bytes) throw usageError(`${shown(list)}: a list may have at most 256 MiB`);

@@ -1,6 +1,6 @@
-import type { CAC } from 'cac';
 import { usageError } from '../../model/error.js';
 import { shown } from '../../model/text.js';
+import { defineCommand } from '../args/declaration.js';
 import type { Screen } from '../screen/screen.js';
 
 /** The build writes the scripts from the commands' declarations, so no other command pays for their generators. */
@@ -11,7 +11,7 @@ const SCRIPTS = new Map([
   ['powershell', () => import('embedded:completion-powershell')],
 ]);
 
-async function run(shell: string | undefined, screen: Screen): Promise<number> {
+async function run([shell]: string[], _flags: unknown, screen: Screen): Promise<number> {
   const script = SCRIPTS.get(shell ?? '');
   if (!script) {
     const fault = shell === undefined ? 'name a shell' : `unknown shell '${shown(shell)}'`;
@@ -21,12 +21,16 @@ async function run(shell: string | undefined, screen: Screen): Promise<number> {
   return 0;
 }
 
-export function declareCompletion(cli: CAC, screen: Screen): void {
-  cli
-    .command('completion [shell]', 'Print a completion script for bash, zsh, fish or powershell')
-    .example('  eval "$(sumgate completion bash)"')
-    .example('  sumgate completion zsh > ~/.zfunc/_sumgate')
-    .example('  sumgate completion fish > ~/.config/fish/completions/sumgate.fish')
-    .example('  sumgate completion powershell | Out-String | Invoke-Expression')
-    .action((shell: string | undefined) => run(shell, screen));
-}
+export const command = defineCommand({
+  usage: 'completion [shell]',
+  description: 'Print a completion script for bash, zsh, fish or powershell',
+  operands: [...SCRIPTS.keys()],
+  groups: [],
+  examples: [
+    'eval "$(sumgate completion bash)"',
+    'sumgate completion zsh > ~/.zfunc/_sumgate',
+    'sumgate completion fish > ~/.config/fish/completions/sumgate.fish',
+    'sumgate completion powershell | Out-String | Invoke-Expression',
+  ],
+  run,
+});

@@ -1,54 +1,45 @@
-import type { CAC } from 'cac';
 import { usageError } from '../../model/error.js';
 import { count, shown } from '../../model/text.js';
 import { createManifests } from '../../operations/create/create.js';
 import type { Source } from '../../run/input.js';
+import { guardFiles } from '../../terminal/signals.js';
 import { STDOUT } from '../../terminal/streams.js';
-import {
-  archiveOptions,
-  commonOptions,
-  consume,
-  guardFiles,
-  localSourceOf,
-  parseShard,
-  pathWord,
-} from '../args/common.js';
-import {
-  ARCHIVES,
-  type ArchiveFlags,
-  type CommonFlags,
-  type FlagGroup,
-  OUTPUT,
-  RUNNING,
-  WALKING,
-  withFlags,
-} from '../args/flags.js';
-import { type OutputFlags, outputOptions } from '../args/outputs.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ARCHIVES, OUTPUT, RUNNING, SHARD, WALKING } from '../args/flags.js';
+import { outputOptions } from '../args/outputs.js';
+import { readLines } from '../args/path-list.js';
+import { parseLocalSource, parsePath } from '../args/values.js';
 import { printManifest } from '../report/manifest.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags, OutputFlags, ArchiveFlags {
-  root?: string;
-  baseNames?: boolean;
-  sidecar?: boolean;
-  filesFrom?: string[];
-  'files0-from'?: string[];
-  strict?: boolean;
-  shard?: string;
-}
+const GROUPS = [
+  OUTPUT,
+  {
+    heading: 'The files',
+    flags: {
+      root: { kind: 'folder', value: 'dir', help: "Where names start (default: the output's folder, else this one)" },
+      baseNames: { kind: 'switch', help: 'List each file by its base name, as release assets are published' },
+      sidecar: { kind: 'switch', help: 'Write FILE.sha256 beside each file instead' },
+      filesFrom: {
+        kind: 'path',
+        value: 'file',
+        repeatable: true,
+        help: 'Read more paths from a file, one a line; - is stdin',
+      },
+      files0From: { kind: 'path', value: 'file', repeatable: true, help: 'The same, with NUL-ended paths' },
+      strict: { kind: 'switch', help: 'Fail on a FIFO, device or dangling link, instead of skipping it' },
+      shard: SHARD,
+    },
+  },
+  ARCHIVES,
+  WALKING,
+  RUNNING,
+] as const;
 
-const FILES: FlagGroup = [
-  'The files',
-  ['--root <dir>', "Where names start (default: the output's folder, else this one)"],
-  ['--base-names', 'List each file by its base name, as release assets are published'],
-  ['--sidecar', 'Write FILE.sha256 beside each file instead'],
-  ['--files-from <file>', 'Read more paths from a file, one a line; - is stdin', 'repeatable'],
-  ['--files0-from <file>', 'The same, with NUL-ended paths', 'repeatable'],
-  ['--strict', 'Fail on a FIFO, device or dangling link, instead of skipping it'],
-  ['--shard <k/n>', 'Do the k-th of n parts'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
-async function sourcesOf(operands: string[], lists: string[], { filesFrom = [], inside }: Flags): Promise<Source[]> {
+async function readSources(operands: string[], lists: string[], { filesFrom = [], inside }: Flags): Promise<Source[]> {
   if (operands.length + lists.length === 0 && inside === undefined) {
     throw usageError('name at least one file or folder', 'sumgate create . lists this folder');
   }
@@ -56,30 +47,27 @@ async function sourcesOf(operands: string[], lists: string[], { filesFrom = [], 
   if ([...new Set(operands), ...lists].filter((word) => word === '-').length > 1) {
     throw usageError('standard input can be read only once');
   }
-  let sources = [...new Set(operands)].map(localSourceOf);
+  let sources = [...new Set(operands)].map(parseLocalSource);
   for (const [at, list] of lists.entries()) {
-    const paths = await (await import('../args/path-list.js')).readLines(list, at >= filesFrom.length);
-    sources = sources.concat(paths.map(pathWord));
+    const paths = await readLines(list, at >= filesFrom.length);
+    sources = sources.concat(paths.map(parsePath));
   }
   return sources;
 }
 
 async function run(operands: string[], flags: Flags, screen: Screen): Promise<number> {
-  const { sidecar, strict, baseNames } = flags;
-  const root = pathWord(flags.root);
+  const { sidecar } = flags;
   const outputs = outputOptions(flags);
-  const lists = [...(flags.filesFrom ?? []), ...(flags['files0-from'] ?? [])];
+  const lists = [...(flags.filesFrom ?? []), ...(flags.files0From ?? [])];
   const printed = outputs.output.length === 0 && !sidecar;
   const options = {
-    ...commonOptions(flags, screen),
-    ...archiveOptions(flags),
+    ...flags,
     ...outputs,
-    ...{ root, sidecar, strict, baseNames },
-    shard: parseShard(flags.shard),
+    onProgress: screen.progress(!flags.noProgress),
     printedTo: printed ? STDOUT : undefined,
     alsoRead: lists.concat(operands.includes('-') ? '-' : []).map((word) => (word === '-' ? '/dev/stdin' : word)),
   };
-  const sources = await sourcesOf(operands, lists, flags);
+  const sources = await readSources(operands, lists, flags);
   if (!printed) guardFiles();
   const result = await consume(createManifests(sources, options), screen, (event) => {
     if (event.kind !== 'entry') screen.tell(event);
@@ -93,12 +81,15 @@ async function run(operands: string[], flags: Flags, screen: Screen): Promise<nu
   return result.exitCode;
 }
 
-export function declareCreate(cli: CAC, screen: Screen): void {
-  const command = cli.command('create [...paths]', 'Hash files and folders, and write a manifest');
-  withFlags(command, OUTPUT, FILES, ARCHIVES, WALKING, RUNNING)
-    .example('  sumgate create dist -o dist/SHA256SUMS')
-    .example("  sumgate create . -o SHA256SUMS -o SHA512SUMS --exclude .git --exclude '*.map'")
-    .example('  git ls-files -z | sumgate create --files0-from - -a blake3')
-    .example('  sumgate create --inside app.tgz --format mtree -o app.mtree')
-    .action((operands: string[], flags: Flags) => run(operands, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'create [...paths]',
+  description: 'Hash files and folders, and write a manifest',
+  groups: GROUPS,
+  examples: [
+    'sumgate create dist -o dist/SHA256SUMS',
+    "sumgate create . -o SHA256SUMS -o SHA512SUMS --exclude .git --exclude '*.map'",
+    'git ls-files -z | sumgate create --files0-from - -a blake3',
+    'sumgate create --inside app.tgz --format mtree -o app.mtree',
+  ],
+  run,
+});

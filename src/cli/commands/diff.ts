@@ -1,51 +1,49 @@
-import type { CAC } from 'cac';
-import type { Modes } from '../../model/record.js';
 import { diffSides } from '../../operations/diff.js';
-import { archiveOptions, commonOptions, consume, sourceOf, webOptions } from '../args/common.js';
-import {
-  type CommonFlags,
-  type FlagGroup,
-  MODES,
-  RUNNING,
-  STRIP_COMPONENTS,
-  WALKING,
-  WEB,
-  type WebFlags,
-  withFlags,
-} from '../args/flags.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ALGORITHM, JSON_LINES, MODES_FLAG, RUNNING, STRIP_COMPONENTS, WALKING, WEB } from '../args/flags.js';
+import { readHeaders } from '../args/headers.js';
+import { parseSource } from '../args/values.js';
 import { changePrinter } from '../report/changes.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags, WebFlags {
-  algorithm?: string;
-  stripComponents?: string;
-  modes?: Modes;
-  json?: boolean;
-}
+const GROUPS = [
+  {
+    heading: 'Comparing',
+    flags: {
+      algorithm: { ...ALGORITHM, help: 'The algorithm to compare by (default: what the manifests have, else sha256)' },
+      stripComponents: STRIP_COMPONENTS,
+      modes: MODES_FLAG,
+      json: JSON_LINES,
+    },
+  },
+  WALKING,
+  WEB,
+  RUNNING,
+] as const;
 
-const COMPARING: FlagGroup = [
-  'Comparing',
-  ['-a, --algorithm <name>', 'The algorithm to compare by (default: what the manifests have, else sha256)'],
-  STRIP_COMPONENTS,
-  MODES,
-  ['--json', 'Print one JSON document in place of the lines'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
-async function run(before: string, after: string, flags: Flags, screen: Screen): Promise<number> {
+async function run([before = '', after = '']: string[], flags: Flags, screen: Screen): Promise<number> {
   const printer = changePrinter(screen, flags.json);
-  const { algorithm, modes } = flags;
-  const { stripComponents } = archiveOptions(flags);
-  const options = { ...commonOptions(flags, screen), ...(await webOptions(flags)), algorithm, modes, stripComponents };
-  const result = await consume(diffSides(sourceOf(before), sourceOf(after), options), screen, printer.show);
+  const options = {
+    ...flags,
+    headers: await readHeaders(flags.header),
+    onProgress: screen.progress(!flags.noProgress),
+  };
+  const result = await consume(diffSides(parseSource(before), parseSource(after), options), screen, printer.show);
   printer.end(result);
   return result.exitCode;
 }
 
-export function declareDiff(cli: CAC, screen: Screen): void {
-  const command = cli.command('diff <old> <new>', 'Compare two manifests, folders or archives');
-  withFlags(command, COMPARING, WALKING, WEB, RUNNING)
-    .example('  sumgate diff v1/SHA256SUMS v2/SHA256SUMS')
-    .example('  sumgate diff dist/SHA256SUMS /srv/www --json')
-    .example('  sumgate diff dist app.tgz --strip-components 1')
-    .action((before: string, after: string, flags: Flags) => run(before, after, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'diff <old> <new>',
+  description: 'Compare two manifests, folders or archives',
+  groups: GROUPS,
+  examples: [
+    'sumgate diff v1/SHA256SUMS v2/SHA256SUMS',
+    'sumgate diff dist/SHA256SUMS /srv/www --json',
+    'sumgate diff dist app.tgz --strip-components 1',
+  ],
+  run,
+});

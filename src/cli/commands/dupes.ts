@@ -1,30 +1,37 @@
-import type { CAC } from 'cac';
 import { defaultFormat, manifestRecords } from '../../manifest/write/format.js';
 import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../../model/algorithm.js';
-import { usageError } from '../../model/error.js';
 import { nameFields } from '../../model/name.js';
 import { byteSize, count, shown } from '../../model/text.js';
 import { dupes, type Group } from '../../operations/dupes/dupes.js';
-import { commonOptions, consume, guardFiles, pathWord } from '../args/common.js';
-import { type CommonFlags, type FlagGroup, RUNNING, WALKING, withFlags } from '../args/flags.js';
+import { guardFiles } from '../../terminal/signals.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ALGORITHM, RUNNING, WALKING } from '../args/flags.js';
+import { parsePath } from '../args/values.js';
 import { JsonDocument } from '../report/json-document.js';
 import { recordPrinter } from '../report/manifest.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags {
-  algorithm?: string;
-  link?: string;
-  dryRun?: boolean;
-  json?: boolean;
-}
+const GROUPS = [
+  {
+    heading: 'Duplicates',
+    flags: {
+      link: {
+        kind: 'choice',
+        value: 'kind',
+        choices: ['hard', 'symbolic'],
+        help: 'hard or symbolic: replace the copies by links to the one in the earliest path',
+      },
+      dryRun: { kind: 'switch', help: 'Show what --link would do, and change nothing' },
+      algorithm: { ...ALGORITHM, help: 'Default: sha256' },
+      json: { kind: 'switch', help: 'Print one JSON document in place of the groups' },
+    },
+  },
+  WALKING,
+  RUNNING,
+] as const;
 
-const OWN_FLAGS: FlagGroup = [
-  'Duplicates',
-  ['--link <kind>', 'hard or symbolic: replace the copies by links to the one in the earliest path'],
-  ['--dry-run', 'Show what --link would do, and change nothing'],
-  ['-a, --algorithm <name>', 'Default: sha256'],
-  ['--json', 'Print one JSON document in place of the groups'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
 function asJson({ digest, size, reclaimable, names, linked }: Group, algorithm: Algorithm): object {
   const done = new Set(linked);
@@ -39,8 +46,6 @@ function asJson({ digest, size, reclaimable, names, linked }: Group, algorithm: 
 
 async function run(paths: string[], flags: Flags, screen: Screen): Promise<number> {
   const { link, dryRun = false } = flags;
-  if (link !== undefined && link !== 'hard' && link !== 'symbolic')
-    throw usageError(`--link takes hard or symbolic, not '${shown(link)}'`);
   const algorithm = requireAlgorithm(flags.algorithm ?? DEFAULT_ALGORITHM);
   const json = flags.json ? new JsonDocument('groups', (text) => screen.result(text)) : undefined;
   const summary = { groups: 0, files: 0, reclaimable: 0, linked: 0 };
@@ -48,7 +53,7 @@ async function run(paths: string[], flags: Flags, screen: Screen): Promise<numbe
   const format = defaultFormat([algorithm]);
   if (link && !dryRun) guardFiles();
   const ending = await consume(
-    dupes(paths.map(pathWord), { ...commonOptions(flags, screen), algorithm, link, dryRun }),
+    dupes(paths.map(parsePath), { ...flags, algorithm, onProgress: screen.progress(!flags.noProgress) }),
     screen,
     (event) => {
       if (event.kind !== 'group') return screen.tell(event);
@@ -73,10 +78,10 @@ async function run(paths: string[], flags: Flags, screen: Screen): Promise<numbe
   return ending.exitCode;
 }
 
-export function declareDupes(cli: CAC, screen: Screen): void {
-  const command = cli.command('dupes <...paths>', 'Find identical files, and replace the copies by links');
-  withFlags(command, OWN_FLAGS, WALKING, RUNNING)
-    .example('  sumgate dupes photos backup')
-    .example('  sumgate dupes photos --link hard --dry-run')
-    .action((paths: string[], flags: Flags) => run(paths, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'dupes <...paths>',
+  description: 'Find identical files, and replace the copies by links',
+  groups: GROUPS,
+  examples: ['sumgate dupes photos backup', 'sumgate dupes photos --link hard --dry-run'],
+  run,
+});

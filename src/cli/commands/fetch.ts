@@ -1,69 +1,66 @@
-import type { CAC } from 'cac';
 import { usageError } from '../../model/error.js';
 import { lastPart, parseUrl } from '../../model/url.js';
 import { downloadFile } from '../../operations/download.js';
-import { checkedOutput, signerOptions, withPlainOutput } from '../args/checking.js';
-import { guardFiles, sourceOf, webOptions } from '../args/common.js';
-import {
-  type FlagGroup,
-  NO_PROGRESS,
-  REPORTING,
-  SIGNERS,
-  type SignerFlags,
-  WEB,
-  type WebFlags,
-  withFlags,
-} from '../args/flags.js';
-import { modeOf, present, type ReportFlags } from '../report/present.js';
+import { guardFiles } from '../../terminal/signals.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ALGORITHM, NO_PROGRESS, REPORTING, SIGNERS, WEB } from '../args/flags.js';
+import { readHeaders } from '../args/headers.js';
+import { openDataOutput } from '../report/data-output.js';
+import { modeOf, present } from '../report/present.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends ReportFlags, SignerFlags, WebFlags {
-  expect?: string;
-  manifest?: string;
-  as?: string;
-  algorithm?: string;
-  progress?: boolean;
-}
+const GROUPS = [
+  {
+    heading: 'The download',
+    flags: {
+      expect: { kind: 'text', value: 'digest', help: 'The digest that it must have: hex, sha256:HEX, SRI or base64' },
+      manifest: { kind: 'source', value: 'file', help: 'The manifest that lists it: a file or a URL' },
+      as: { kind: 'text', value: 'entry', help: "The name of its entry (default: the last part of the URL's path)" },
+      output: {
+        kind: 'path',
+        value: 'file',
+        short: 'o',
+        help: "Where it goes; - is stdout (default: the last part of the URL's path)",
+      },
+      algorithm: ALGORITHM,
+      strict: { kind: 'switch', help: 'Fail on a malformed line in the manifest' },
+    },
+  },
+  SIGNERS,
+  WEB,
+  { ...REPORTING, flags: { ...REPORTING.flags, noProgress: NO_PROGRESS } },
+] as const;
 
-const DOWNLOAD: FlagGroup = [
-  'The download',
-  ['--expect <digest>', 'The digest that it must have: hex, sha256:HEX, SRI or base64'],
-  ['--manifest <file>', 'The manifest that lists it: a file or a URL'],
-  ['--as <entry>', "The name of its entry (default: the last part of the URL's path)"],
-  ['-o, --output <file>', "Where it goes; - is stdout (default: the last part of the URL's path)"],
-  ['-a, --algorithm <name>', 'The algorithm to expect'],
-  ['--strict', 'Fail on a malformed line in the manifest'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
-async function run(word: string, typed: Flags, screen: Screen): Promise<number> {
-  const flags = withPlainOutput(typed);
+async function run([word = '']: string[], flags: Flags, screen: Screen): Promise<number> {
   const url = parseUrl(word);
   // The word is not shown, since it may hold a password.
   if (!url) throw usageError('fetch takes a URL that starts with http:// or https://');
-  const { expect, manifest, as, algorithm, strict } = flags;
-  const output = checkedOutput({ ...flags, output: flags.output ?? lastPart(url) }, screen);
+  const { report: reports = [] } = flags;
+  const output = openDataOutput(flags.output ?? lastPart(url), reports, screen);
   const silent = modeOf(flags) === 'status';
   guardFiles();
   const options = {
-    ...{ ...signerOptions(flags), ...(await webOptions(flags)), expect, as, algorithm, strict },
-    manifest: manifest === undefined ? undefined : sourceOf(manifest),
+    ...flags,
+    headers: await readHeaders(flags.header),
     output: flags.output === undefined ? undefined : output,
-    onProgress: screen.progress(flags.progress !== false && !silent),
+    onProgress: screen.progress(!flags.noProgress && !silent),
     hints: !silent,
-    reports: flags.report,
+    reports,
   };
   return present(downloadFile(url, options), flags, screen);
 }
 
-export function declareFetch(cli: CAC, screen: Screen): void {
-  const command = cli.command('fetch <url>', 'Download a file, and release it only if it verifies');
-  // cac's own check has no place for a hint. The words are not shown, since one may hold a password.
-  command.checkUnusedArgs = () => {
-    if (cli.args.length > 1)
-      throw usageError('too many operands', 'fetch takes one URL; name its manifest with --manifest');
-  };
-  withFlags(command, DOWNLOAD, SIGNERS, WEB, [...REPORTING, NO_PROGRESS])
-    .example('  sumgate fetch "$URL/tool.tgz" --expect "$DIGEST"')
-    .example('  sumgate fetch "$URL/tool.tgz" --manifest "$URL/SHA256SUMS" --key release.pub')
-    .action((url: string, flags: Flags) => run(url, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'fetch <url>',
+  description: 'Download a file, and release it only if it verifies',
+  operands: 'text',
+  tooManyHint: 'fetch takes one URL; name its manifest with --manifest',
+  groups: GROUPS,
+  examples: [
+    'sumgate fetch "$URL/tool.tgz" --expect "$DIGEST"',
+    'sumgate fetch "$URL/tool.tgz" --manifest "$URL/SHA256SUMS" --key release.pub',
+  ],
+  run,
+});

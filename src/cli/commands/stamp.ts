@@ -1,38 +1,41 @@
-import type { CAC } from 'cac';
 import { requireAlgorithm } from '../../model/algorithm.js';
 import { usageError } from '../../model/error.js';
 import { nameFields } from '../../model/name.js';
 import { count, shown } from '../../model/text.js';
 import { checkStamps, stamp } from '../../operations/stamp/stamp.js';
-import { commonOptions, consume, guardFiles, pathWord } from '../args/common.js';
-import { type CommonFlags, type FlagGroup, RUNNING, WALKING, withFlags } from '../args/flags.js';
+import { guardFiles } from '../../terminal/signals.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ALGORITHM, JSON_LINES, RUNNING, WALKING } from '../args/flags.js';
+import { parsePath } from '../args/values.js';
 import { JsonDocument } from '../report/json-document.js';
+import { present } from '../report/present.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags {
-  algorithm?: string;
-  check?: boolean;
-  dryRun?: boolean;
-  quiet?: boolean;
-  json?: boolean;
-}
+const GROUPS = [
+  {
+    heading: 'Stamps',
+    flags: {
+      algorithm: { ...ALGORITHM, help: 'Default: sha256' },
+      check: { kind: 'switch', help: 'Verify files against their stamps' },
+      dryRun: { kind: 'switch', help: 'Show the renames, and change nothing' },
+      quiet: { kind: 'switch', help: 'Print only failures' },
+      json: JSON_LINES,
+    },
+  },
+  WALKING,
+  RUNNING,
+] as const;
 
-const OWN_FLAGS: FlagGroup = [
-  'Stamps',
-  ['-a, --algorithm <name>', 'Default: sha256'],
-  ['--check', 'Verify files against their stamps'],
-  ['--dry-run', 'Show the renames, and change nothing'],
-  ['--quiet', 'Print only failures'],
-  ['--json', 'Print one JSON document in place of the lines'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
 async function run(words: string[], flags: Flags, screen: Screen): Promise<number> {
-  const paths = words.map(pathWord);
+  const paths = words.map(parsePath);
   const { dryRun = false } = flags;
   if (flags.check && dryRun) throw usageError('--check changes nothing, so it takes no --dry-run');
   const algorithm = flags.algorithm === undefined ? undefined : requireAlgorithm(flags.algorithm);
-  const options = { ...commonOptions(flags, screen), algorithm, dryRun };
-  if (flags.check) return (await import('../report/present.js')).present(checkStamps(paths, options), flags, screen);
+  const options = { ...flags, algorithm, onProgress: screen.progress(!flags.noProgress) };
+  if (flags.check) return present(checkStamps(paths, options), flags, screen);
 
   const json = flags.json ? new JsonDocument('renames', (text) => screen.result(text)) : undefined;
   let renamed = 0;
@@ -49,10 +52,10 @@ async function run(words: string[], flags: Flags, screen: Screen): Promise<numbe
   return ending.exitCode;
 }
 
-export function declareStamp(cli: CAC, screen: Screen): void {
-  const command = cli.command('stamp <...paths>', "Put each file's digest into its name");
-  withFlags(command, OWN_FLAGS, WALKING, RUNNING)
-    .example('  sumgate stamp -a md5 assets')
-    .example('  sumgate stamp --check -a md5 assets')
-    .action((paths: string[], flags: Flags) => run(paths, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'stamp <...paths>',
+  description: "Put each file's digest into its name",
+  groups: GROUPS,
+  examples: ['sumgate stamp -a md5 assets', 'sumgate stamp --check -a md5 assets'],
+  run,
+});

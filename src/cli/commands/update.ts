@@ -1,40 +1,40 @@
-import type { CAC } from 'cac';
 import { count, shown } from '../../model/text.js';
 import { updateManifest } from '../../operations/update/update.js';
+import { guardFiles } from '../../terminal/signals.js';
 import { STDOUT } from '../../terminal/streams.js';
-import { commonOptions, consume, guardFiles, pathWord, sourceOf } from '../args/common.js';
-import { type CommonFlags, type FlagGroup, RUNNING, WALKING, withFlags } from '../args/flags.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { JSON_LINES, RUNNING, WALKING } from '../args/flags.js';
+import { parsePath, parseSource } from '../args/values.js';
 import { changePrinter } from '../report/changes.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags {
-  root?: string;
-  refresh?: boolean;
-  prune?: boolean;
-  dryRun?: boolean;
-  json?: boolean;
-}
+const GROUPS = [
+  {
+    heading: 'Updating',
+    flags: {
+      refresh: {
+        kind: 'switch',
+        help: 'Record changed files. One that is older than the manifest is read only if you name it, not its folder',
+      },
+      prune: { kind: 'switch', help: 'Drop the entries of files that are gone' },
+      root: { kind: 'folder', value: 'dir', help: "Where names start (default: the manifest's folder)" },
+      dryRun: { kind: 'switch', help: 'List the changes, and write nothing' },
+      json: JSON_LINES,
+    },
+  },
+  WALKING,
+  RUNNING,
+] as const;
 
-const UPDATING: FlagGroup = [
-  'Updating',
-  [
-    '--refresh',
-    'Record changed files. One that is older than the manifest is read only if you name it, not its folder',
-  ],
-  ['--prune', 'Drop the entries of files that are gone'],
-  ['--root <dir>', "Where names start (default: the manifest's folder)"],
-  ['--dry-run', 'List the changes, and write nothing'],
-  ['--json', 'Print one JSON document in place of the lines'],
-];
+type Flags = GroupValues<typeof GROUPS>;
 
-async function run(manifest: string, operands: string[], flags: Flags, screen: Screen): Promise<number> {
-  const { refresh, prune, dryRun } = flags;
-  const root = pathWord(flags.root);
-  const paths = operands.length > 0 ? operands.map(pathWord) : undefined;
-  const options = { ...commonOptions(flags, screen), paths, root, refresh, prune, dryRun, printedTo: STDOUT };
+async function run([manifest = '', ...operands]: string[], flags: Flags, screen: Screen): Promise<number> {
+  const paths = operands.length > 0 ? operands.map(parsePath) : undefined;
+  const options = { ...flags, paths, printedTo: STDOUT, onProgress: screen.progress(!flags.noProgress) };
   const printer = changePrinter(screen, flags.json);
-  if (!dryRun) guardFiles();
-  const result = await consume(updateManifest(sourceOf(manifest), options), screen, printer.show);
+  if (!flags.dryRun) guardFiles();
+  const result = await consume(updateManifest(parseSource(manifest), options), screen, printer.show);
   const { ok, written, changes, unread } = result;
   printer.end(result, { written });
   if (written) screen.say(`wrote ${shown(manifest)}: ${count(changes.length, 'change')}`);
@@ -46,10 +46,13 @@ async function run(manifest: string, operands: string[], flags: Flags, screen: S
   return result.exitCode;
 }
 
-export function declareUpdate(cli: CAC, screen: Screen): void {
-  const command = cli.command('update <manifest> [...paths]', 'Bring a manifest up to date, reading only what is new');
-  withFlags(command, UPDATING, WALKING, RUNNING)
-    .example('  sumgate update dist/SHA256SUMS dist/late.tgz')
-    .example('  sumgate update photos/SHA256SUMS --refresh --prune --dry-run')
-    .action((manifest: string, paths: string[], flags: Flags) => run(manifest, paths, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'update <manifest> [...paths]',
+  description: 'Bring a manifest up to date, reading only what is new',
+  groups: GROUPS,
+  examples: [
+    'sumgate update dist/SHA256SUMS dist/late.tgz',
+    'sumgate update photos/SHA256SUMS --refresh --prune --dry-run',
+  ],
+  run,
+});

@@ -1,75 +1,93 @@
 import { fstatSync } from 'node:fs';
-import type { CAC } from 'cac';
 import { attempt } from '../../files/system-error.js';
 import { usageError } from '../../model/error.js';
-import type { Modes } from '../../model/record.js';
-import { parseUrl } from '../../model/url.js';
-import { siteOf, type VerifyOptions } from '../../operations/verify/options.js';
+import { siteOf, type VerifyRequest } from '../../operations/verify/options.js';
 import { verifyManifests } from '../../operations/verify/verify.js';
 import { isTerminal, STDIN, STDOUT } from '../../terminal/streams.js';
-import { checkedOutput, signerOptions, withPlainOutput } from '../args/checking.js';
-import { archiveOptions, commonOptions, parseShard, pathWord, seconds, sourceOf, webOptions } from '../args/common.js';
-import {
-  ARCHIVES,
-  type ArchiveFlags,
-  type CommonFlags,
-  type FlagGroup,
-  MODES,
-  REPORTING,
-  RUNNING,
-  SIGNERS,
-  type SignerFlags,
-  WALKING,
-  WEB,
-  type WebFlags,
-  withFlags,
-} from '../args/flags.js';
-import { modeOf, present, type ReportFlags } from '../report/present.js';
+import { defineCommand, type GroupValues } from '../args/declaration.js';
+import { ALGORITHM, ARCHIVES, MODES_FLAG, REPORTING, RUNNING, SHARD, SIGNERS, WALKING, WEB } from '../args/flags.js';
+import { readHeaders } from '../args/headers.js';
+import { parsePath, parseSource } from '../args/values.js';
+import { openDataOutput } from '../report/data-output.js';
+import { modeOf, present } from '../report/present.js';
 import type { Screen } from '../screen/screen.js';
 
-interface Flags extends CommonFlags, ReportFlags, SignerFlags, ArchiveFlags, WebFlags {
-  ignoreMissing?: boolean;
-  algorithm?: string;
-  root?: string;
-  only?: string[];
-  modes?: Modes;
-  file?: string[];
-  as?: string;
-  expect?: string;
-  embedded?: boolean;
-  wait?: string;
-  shard?: string;
-}
-
-const GROUPS: FlagGroup[] = [
-  [
-    'What must hold',
-    ['--exact', 'Also fail on files under the root that no manifest lists; implies --strict'],
-    ['--strict', 'Fail on a malformed line'],
-    ['-a, --algorithm <name>', 'The algorithm to expect'],
-    MODES,
-  ],
-  [
-    'Which files',
-    ['--root <dir>', "Where names start: a folder or a URL (default: the manifest's folder)"],
-    ['--only <glob>', 'Check only the entries that match', 'repeatable'],
-    ['--ignore-missing', 'Skip files that do not exist; at least one must still verify'],
-    ['--shard <k/n>', 'Do the k-th of n parts'],
-  ],
-  [
-    'One download',
-    ['-f, --file <file>', 'Verify only this file, and fail if it is not listed', 'repeatable'],
-    ['--as <entry>', 'Check a single --file against the entry of this name'],
-    ['--expect <digest>', 'Verify --file, or stdin, against this digest: hex, sha256:HEX, SRI or base64'],
-    ['-o, --output <file>', 'Release the data on stdin to this file (- is stdout), only after it verifies'],
-  ],
+const GROUPS = [
+  {
+    heading: 'What must hold',
+    flags: {
+      exact: { kind: 'switch', help: 'Also fail on files under the root that no manifest lists; implies --strict' },
+      strict: { kind: 'switch', help: 'Fail on a malformed line' },
+      algorithm: ALGORITHM,
+      modes: MODES_FLAG,
+    },
+  },
+  {
+    heading: 'Which files',
+    flags: {
+      root: {
+        kind: 'folder-or-url',
+        value: 'dir',
+        help: "Where names start: a folder or a URL (default: the manifest's folder)",
+      },
+      only: { kind: 'text', value: 'glob', repeatable: true, help: 'Check only the entries that match' },
+      ignoreMissing: { kind: 'switch', help: 'Skip files that do not exist; at least one must still verify' },
+      shard: SHARD,
+    },
+  },
+  {
+    heading: 'One download',
+    flags: {
+      file: {
+        kind: 'text',
+        value: 'file',
+        short: 'f',
+        suggests: 'file',
+        repeatable: true,
+        help: 'Verify only this file, and fail if it is not listed',
+      },
+      as: { kind: 'text', value: 'entry', help: 'Check a single --file against the entry of this name' },
+      expect: {
+        kind: 'text',
+        value: 'digest',
+        help: 'Verify --file, or stdin, against this digest: hex, sha256:HEX, SRI or base64',
+      },
+      output: {
+        kind: 'path',
+        value: 'file',
+        short: 'o',
+        help: 'Release the data on stdin to this file (- is stdout), only after it verifies',
+      },
+    },
+  },
   SIGNERS,
-  [...ARCHIVES, ['--embedded', "Take the manifests and signatures at the archive's top, in place of operands"]],
-  [...WEB, ['--wait <seconds>', 'Ask a site again for the files that fail, for up to this long']],
+  {
+    heading: 'Archives',
+    flags: {
+      ...ARCHIVES.flags,
+      embedded: {
+        kind: 'switch',
+        help: "Take the manifests and signatures at the archive's top, in place of operands",
+      },
+    },
+  },
+  {
+    heading: 'URLs',
+    flags: {
+      ...WEB.flags,
+      wait: {
+        kind: 'seconds',
+        value: 'seconds',
+        help: 'Ask a site again for the files that fail, for up to this long',
+      },
+    },
+  },
   REPORTING,
   WALKING,
   RUNNING,
-];
+] as const;
+
+type Flags = GroupValues<typeof GROUPS>;
 
 /** With nothing named, standard input is the data under `--expect`, and otherwise the manifest. */
 function withDefaults(operands: string[], flags: Flags): { manifests: string[]; files: string[] | undefined } {
@@ -86,43 +104,28 @@ function withDefaults(operands: string[], flags: Flags): { manifests: string[]; 
   return { manifests, files };
 }
 
-async function run(operands: string[], typed: Flags, screen: Screen): Promise<number> {
-  const flags = withPlainOutput(typed);
+async function run(operands: string[], flags: Flags, screen: Screen): Promise<number> {
   const { manifests, files } = withDefaults(operands, flags);
-  const {
-    root,
-    algorithm,
-    strict,
-    ignoreMissing,
-    exact,
-    expect,
-    only,
-    modes,
-    as,
-    embedded,
-    inside,
-    report = [],
-  } = flags;
-  const output = checkedOutput(flags, screen);
+  const { expect, inside, report = [] } = flags;
+  const output = openDataOutput(flags.output, report, screen);
   const silent = modeOf(flags) === 'status';
   const searches = manifests.length === 0 && expect === undefined && inside === undefined && !files?.includes('-');
   if (searches && !silent && attempt(() => fstatSync(STDIN).isFIFO())) {
     screen.say('standard input is not read; for a manifest there, add the operand -', 'yellow');
   }
   const summary = flags.github && process.env.GITHUB_STEP_SUMMARY;
-  const options: VerifyOptions = {
-    ...commonOptions(silent ? { ...flags, progress: false } : flags, screen),
-    ...{ ...signerOptions(flags), ...archiveOptions(flags), ...(await webOptions(flags)) },
-    ...{ algorithm, strict, ignoreMissing, exact, expect, only, modes, as, embedded, output },
-    root: root === undefined ? undefined : (parseUrl(root) ?? root),
-    file: inside === undefined ? files?.map(sourceOf) : files?.map(pathWord),
-    wait: seconds('--wait', flags.wait),
-    shard: parseShard(flags.shard),
+  const options: VerifyRequest = {
+    ...flags,
+    headers: await readHeaders(flags.header),
+    // Under --inside, --file names a member, so neither `-` nor a URL has its usual meaning.
+    file: files?.map(inside === undefined ? parseSource : parsePath),
+    output,
+    onProgress: screen.progress(!flags.noProgress && !silent),
     hints: !silent,
     reports: summary ? [...report, summary] : report,
     printedTo: flags.json ? STDOUT : undefined,
   };
-  const sources = manifests.map(sourceOf);
+  const sources = manifests.map(parseSource);
   return present(
     verifyManifests(sources, options),
     { ...flags, isSite: siteOf(sources, options) !== undefined },
@@ -130,12 +133,16 @@ async function run(operands: string[], typed: Flags, screen: Screen): Promise<nu
   );
 }
 
-export function declareVerify(cli: CAC, screen: Screen): void {
-  withFlags(cli.command('verify [...manifests]', 'Check files against manifests, or against a digest'), ...GROUPS)
-    .example('  sumgate verify dist/SHA256SUMS')
-    .example('  sumgate verify --file node.tar.xz SHASUMS256.txt')
-    .example('  sumgate verify --exact --key release.pub --report junit.xml dist/SHA256SUMS')
-    .example('  sumgate verify --exact --inside app.zip dist/SHA256SUMS')
-    .example('  sumgate verify --root https://example.org/ --wait 300 dist/SHA256SUMS')
-    .action((operands: string[], flags: Flags) => run(operands, flags, screen));
-}
+export const command = defineCommand({
+  usage: 'verify [...manifests]',
+  description: 'Check files against manifests, or against a digest',
+  groups: GROUPS,
+  examples: [
+    'sumgate verify dist/SHA256SUMS',
+    'sumgate verify --file node.tar.xz SHASUMS256.txt',
+    'sumgate verify --exact --key release.pub --report junit.xml dist/SHA256SUMS',
+    'sumgate verify --exact --inside app.zip dist/SHA256SUMS',
+    'sumgate verify --root https://example.org/ --wait 300 dist/SHA256SUMS',
+  ],
+  run,
+});

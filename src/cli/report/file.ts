@@ -1,14 +1,15 @@
-import { checkWritable, replaceFiles } from '../../files/atomic.js';
+import { replaceFiles } from '../../files/atomic.js';
 import { finalTarget, Resolver, statOf } from '../../files/lookup.js';
 import { asPath, baseNameOf } from '../../files/path.js';
 import { Spool } from '../../files/spool.js';
 import { attempt } from '../../files/system-error.js';
+import { checkWritable } from '../../files/writable.js';
 import { usageError } from '../../model/error.js';
 import { isFinding } from '../../model/finding.js';
 import { foldedName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import { OverwritesInput } from '../../pipeline/save/overwrite.js';
-import { guardFiles } from '../args/common.js';
+import { guardFiles } from '../../terminal/signals.js';
 import { holdsOtherData } from './earlier.js';
 import { JsonPrinter } from './json.js';
 import { JunitPrinter } from './junit.js';

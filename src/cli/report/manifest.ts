@@ -1,5 +1,6 @@
 import { hexEscape } from '../../model/text.js';
-import { type Contents, recordsOf, type Target } from '../../pipeline/save/targets.js';
+import { type Contents, recordsOf } from '../../pipeline/save/contents.js';
+import type { Target } from '../../pipeline/save/targets.js';
 import { isTerminal, STDOUT } from '../../terminal/streams.js';
 import type { Screen } from '../screen/screen.js';
 

@@ -2,20 +2,21 @@ import { SumgateError, usageError } from '../../model/error.js';
 import { problem, type Verdict, type VerifyEvent } from '../../model/finding.js';
 import { Account } from '../../run/account.js';
 import type { Operation } from '../../run/run.js';
-import { consume } from '../args/common.js';
+import type { Values } from '../args/declaration.js';
+import type { REPORTING } from '../args/flags.js';
+import { consume } from '../screen/consume.js';
 import type { Screen } from '../screen/screen.js';
+import { isStandardOutput } from './data-output.js';
+import { filePrinter } from './file.js';
+import { GithubPrinter } from './github.js';
+import { JsonPrinter } from './json.js';
 import type { Printer } from './printer.js';
 import { type TextOptions, TextPrinter } from './text.js';
 
-export interface ReportFlags {
-  quiet?: boolean;
-  status?: boolean;
-  warn?: boolean;
+export interface ReportFlags extends Values<typeof REPORTING.flags> {
   strict?: boolean;
   exact?: boolean;
-  json?: boolean;
-  report?: string[];
-  github?: boolean;
+  /** Where the verified data goes. */
   output?: string;
   /** A site is being checked. */
   isSite?: boolean;
@@ -26,14 +27,14 @@ export function modeOf(flags: ReportFlags): TextOptions['mode'] {
   return Object.keys(flags).findLast((name) => name === 'quiet' || name === 'status' || name === 'warn') ?? 'normal';
 }
 
-async function reportsFor(flags: ReportFlags, results: TextOptions['results'], screen: Screen): Promise<Printer[]> {
+function reportsFor(flags: ReportFlags, results: TextOptions['results'], screen: Screen): Printer[] {
   const printers: Printer[] = [];
   if (flags.github) {
     // The runner reads commands from both streams.
     const print = (line: string): void => (results === 'stdout' ? screen.result(`${line}\n`) : screen.line(line));
-    printers.push(new (await import('./github.js')).GithubPrinter(print));
+    printers.push(new GithubPrinter(print));
   }
-  for (const path of flags.report ?? []) printers.push((await import('./file.js')).filePrinter(path));
+  for (const path of flags.report ?? []) printers.push(filePrinter(path));
   return printers;
 }
 
@@ -43,17 +44,17 @@ export async function present(
   flags: ReportFlags,
   screen: Screen,
 ): Promise<number> {
-  if (flags.json && flags.output === '-')
+  if (flags.json && isStandardOutput(flags.output))
     throw usageError('--json and -o - cannot share standard output', 'use --report FILE.json');
-  const results = flags.output === '-' ? 'stderr' : flags.json ? 'none' : 'stdout';
+  const results = isStandardOutput(flags.output) ? 'stderr' : flags.json ? 'none' : 'stdout';
   const text = new TextPrinter(screen, {
     mode: modeOf(flags),
     results,
     strict: Boolean(flags.strict || flags.exact),
     isSite: Boolean(flags.isSite),
   });
-  const reports = await reportsFor(flags, results, screen);
-  const json = flags.json ? new (await import('./json.js')).JsonPrinter((part) => screen.result(part)) : undefined;
+  const reports = reportsFor(flags, results, screen);
+  const json = flags.json ? new JsonPrinter((part) => screen.result(part)) : undefined;
   const soFar = new Account();
   try {
     const verdict = await consume(operation, screen, (event) => {

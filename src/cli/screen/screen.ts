@@ -3,6 +3,7 @@ import { WINDOWS } from '../../files/path.js';
 import { attempt, systemCode, systemError } from '../../files/system-error.js';
 import { writeAll, writeWhenReady } from '../../files/write.js';
 import type { Progress } from '../../hash/task.js';
+import { SumgateError } from '../../model/error.js';
 import type { Note, Problem } from '../../model/finding.js';
 import { nameBytes } from '../../model/name.js';
 import { handlesSignals } from '../../terminal/signals.js';
@@ -12,14 +13,14 @@ import { ProgressBar } from './progress.js';
 
 const CHUNK_CHARACTERS = 64 * 1024;
 
+/** The reader of our output has gone. Windows' own programs then end in silence, and so do we. */
+export class QuietEnd extends SumgateError {}
+
 /** If stderr cannot be written there is nobody to tell, and the exit code stands. */
 function failed(fd: number, error: unknown): void {
-  if (fd !== STDERR) throw systemError('OUTPUT', 'standard output', error);
-}
-
-/** Whether an error only says that the reader of our output has gone, which Windows' own programs pass over in silence. */
-export function isQuietEnd({ cause, message }: Error): boolean {
-  return WINDOWS && message.startsWith('standard output') && systemCode(cause) === 'EPIPE';
+  if (fd === STDERR) return;
+  const failure = systemError('OUTPUT', 'standard output', error);
+  throw WINDOWS && systemCode(error) === 'EPIPE' ? new QuietEnd(failure.code, failure.message) : failure;
 }
 
 /** All that a native command prints: results to stdout, everything else to stderr, in order, and clear of the bar. */

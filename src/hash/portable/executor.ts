@@ -4,8 +4,9 @@ import type { Worker } from 'node:worker_threads';
 import { nextTurn, now, SLICE_MS } from '../../async/pace.js';
 import type { Capacity } from '../capacity.js';
 import { type Batch, type Client, type Executor, Unfinished } from '../executor.js';
-import { LARGE_FILE, sizeOf } from '../file.js';
+import { isLargeFile } from '../file.js';
 import type { Outcome } from '../task.js';
+import { hashLargeFile } from './large-file.js';
 import { type Job, messageOf } from './queue.js';
 import { type Plan, type Report, Runner } from './runner.js';
 
@@ -98,9 +99,8 @@ export class PortableExecutor implements Executor {
     const { queue, hasOpenFiles } = this.#runner;
     if (this.#largeFile || hasOpenFiles || this.#workersTried > 0 || queue.count(2) !== 1) return;
     const last = queue.batches.at(-1)?.tasks.at(-1);
-    if (!last || sizeOf(last) < LARGE_FILE || this.#client.capacity().threads === 1) return;
+    if (!last || !isLargeFile(last) || this.#client.capacity().threads === 1) return;
     const job = queue.take() as Job;
-    const { hashLargeFile } = await import('./large-file.js');
     this.#largeFile = { job, pieces: hashLargeFile(job.task, planFor(this.#client.capacity()).threads) };
   }
 

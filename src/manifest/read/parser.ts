@@ -3,7 +3,7 @@ import type { Line } from '../../model/entry.js';
 import { lastPart, type Name } from '../../model/name.js';
 import { impliedName } from '../file-name.js';
 import { readJson } from '../json.js';
-import type { Format } from '../write/format.js';
+import type { ManifestStyle } from '../style.js';
 import { Transcoder } from './encoding.js';
 import { Envelope } from './envelope.js';
 import { formsFor } from './forms/index.js';
@@ -16,13 +16,6 @@ const BATCH = 512;
 
 /** How much of the start is kept, to recognise JSON and to explain an unusable manifest. */
 const START_BYTES = 1024;
-
-/** How a manifest is written, in the terms of `create`'s options. */
-export interface ManifestStyle {
-  format: Format;
-  binary: boolean;
-  zero: boolean;
-}
 
 function listsAFile(line: Line): boolean {
   return line.kind === 'entry' || line.kind === 'record' || ('literal' in line && line.literal !== undefined);

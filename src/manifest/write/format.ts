@@ -6,11 +6,8 @@ import { shown } from '../../model/text.js';
 import { writeJson } from '../json.js';
 import { MTREE_ALGORITHMS, type MtreeThing, mtreeLines } from '../mtree.js';
 import { parseManifest } from '../read/parse.js';
+import { FORMATS, type Format } from '../style.js';
 import { checksumLine } from './checksum-line.js';
-
-const FORMATS = ['gnu', 'bsd', 'sfv', 'json', 'mtree'] as const;
-
-export type Format = (typeof FORMATS)[number];
 
 export interface FormatOptions {
   /** The default is `gnu`, or `bsd` where untagged lines would not tell a reader the algorithm. */

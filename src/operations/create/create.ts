@@ -1,27 +1,28 @@
 import { Pace } from '../../async/pace.js';
 import { sortByName } from '../../async/sort.js';
 import { replaceFiles } from '../../files/atomic.js';
-import { isTemporaryName } from '../../files/temporary.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { usageError } from '../../model/error.js';
-import { asProblem, type Ending, fileProblem, type Note, note, type Problem } from '../../model/finding.js';
+import { type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
-import { lastPart, type Name } from '../../model/name.js';
+import { lastPart } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
 import { inShard } from '../../model/shard.js';
-import { shown } from '../../model/text.js';
-import { type Contents, replacementsOf, type Target, warningsOn } from '../../pipeline/save/targets.js';
+import { type Contents, replacementsOf } from '../../pipeline/save/contents.js';
+import { type Target, warningsOn } from '../../pipeline/save/targets.js';
 import { type Scanned, scan } from '../../pipeline/scan/scan.js';
-import { type Context, inContext } from '../../run/context.js';
+import type { Context } from '../../run/context.js';
+import { frame, ifSound } from '../../run/frame.js';
 import type { Input, Source } from '../../run/input.js';
 import { checkLibraryOptions } from '../../run/library-options.js';
 import { asRun, type Operation, type Run } from '../../run/run.js';
-import { endingOf, NO_FILE_FOUND, recorder } from '../../run/verdict.js';
-import { isUnread, type Listed, type Location } from '../../tree/tree.js';
+import { NO_FILE_FOUND } from '../../run/verdict.js';
+import { isUnread, type Listed } from '../../tree/tree.js';
 import { Draft } from './draft.js';
-import { type CreateOptions, settingsOf } from './options.js';
-import { isSidecar, sidecarsOf } from './sidecars.js';
+import { CREATE_TYPES, type CreateOptions, type CreateRequest, type Settings, settingsOf } from './options.js';
+import { Selection } from './selection.js';
+import { sidecarsOf } from './sidecars.js';
 
 /** A file that has been hashed with one algorithm. */
 export interface HashedFile extends Entry {
@@ -38,46 +39,6 @@ export interface CreateResult extends Ending {
   entries: Entry[];
 }
 
-/** Says which of the things in a listing are to be recorded. */
-class Selection {
-  /** How many files were left to other shards. */
-  leftToOthers = 0;
-  /** Files whose base names are taken, under `baseNames`. */
-  readonly clashes: Problem[] = [];
-  /** Warnings about temporary files that are being listed. */
-  readonly leftovers: Note[] = [];
-  readonly #options: CreateOptions;
-  /** Only where operands could overlap. */
-  readonly #seen: Set<Name> | undefined;
-  readonly #baseNames = new Map<Name, Location>();
-
-  constructor(options: CreateOptions, mayRepeat: boolean) {
-    this.#options = options;
-    this.#seen = mayRepeat ? new Set() : undefined;
-  }
-
-  takes(found: Listed): boolean {
-    const { sidecar, shard, baseNames } = this.#options;
-    const { kind, location } = found;
-    if (sidecar && isSidecar(found.name)) return false;
-    if (this.#seen?.has(found.name)) return false;
-    this.#seen?.add(found.name);
-    const name = baseNames ? lastPart(found.name) : found.name;
-    const namesake = baseNames && kind === 'file' ? this.#baseNames.get(name) : undefined;
-    if (namesake !== undefined) this.clashes.push(fileProblem(location, `${shown(namesake)} has the same base name`));
-    else if (baseNames && kind === 'file') this.#baseNames.set(name, location);
-    if (isTemporaryName(found.name)) {
-      this.leftovers.push(
-        note(`${shown(location)} is a temporary file of sumgate; delete it, and write the manifest again`),
-      );
-    }
-    // What could not be examined may be a folder, with files of any shard in it.
-    if (kind === 'failed' || inShard(name, shard)) return true;
-    if (kind !== 'no-content') this.leftToOthers++;
-    return false;
-  }
-}
-
 async function streamEvents(stream: Input, algorithms: Algorithm[], context: Context): Promise<CreateEvent[]> {
   const record = await context.hash(stream, algorithms);
   if (isUnread(record)) return [fileProblem('-', record.reason)];
@@ -90,76 +51,79 @@ function eventsOf(batch: readonly (Scanned | Note | Problem)[], baseNames = fals
   const entryOf = ({ name, location: path, record }: Scanned, { algorithm, digest }: Digest): HashedFile => {
     return { kind: 'entry', name: baseNames ? lastPart(name) : name, path, algorithm, digest, size: record.size ?? 0 };
   };
-  const hasOneDigest = (item: Scanned | Note | Problem): item is Scanned =>
-    item.kind === 'scanned' && item.record.digests.length === 1;
-  if (batch.every(hasOneDigest)) return batch.map((file) => entryOf(file, file.record.digests[0] as Digest));
   return batch.flatMap((item): CreateEvent | CreateEvent[] =>
     item.kind === 'scanned' ? item.record.digests.map((digest) => entryOf(item, digest)) : item,
   );
+}
+
+/** Hashes all that is to be listed. It returns the links and folders too, where mtree wants them, and whether there was nothing for any shard. */
+async function* hashInto(
+  draft: Draft<HashedFile>,
+  settings: Settings,
+  options: CreateOptions,
+  context: Context,
+): Operation<CreateEvent, { things: Scanned[]; isEmpty: boolean }> {
+  const { algorithms, describe, stream, own, mayRepeat } = settings;
+  const selection = new Selection(options, mayRepeat);
+  const things: Scanned[] = [];
+  const kept = async (events: CreateEvent[]): Promise<CreateEvent[]> => {
+    await draft.add(events.filter((event) => event.kind === 'entry'));
+    return events;
+  };
+  const isStreamLeftToOthers = stream !== undefined && !inShard('-', options.shard);
+  if (stream && !isStreamLeftToOthers) yield kept(await streamEvents(stream, algorithms, context));
+  const { tree, listing } = await settings.open();
+  const choose = (batch: Listed[]): Listed[] => own.recordable(tree, batch).filter((found) => selection.add(found));
+  for await (const batch of scan(tree, listing, { algorithms, strict: options.strict, describe, choose }, context)) {
+    if (describe) things.push(...batch.filter((item) => item.kind === 'scanned'));
+    yield kept(eventsOf(batch, options.baseNames));
+  }
+  yield [...selection.leftovers, ...selection.clashes];
+  return { things, isEmpty: draft.size + things.length + selection.leftToOthers === 0 && !isStreamLeftToOthers };
+}
+
+type Created = Contents & { targets: Target[]; fileCount: number };
+
+async function* writeManifests(
+  sources: readonly Source[],
+  options: CreateRequest,
+  withEntries: boolean,
+  context: Context,
+): Operation<CreateEvent, Created | undefined> {
+  const settings = await settingsOf(sources, options, context);
+  const { targets, algorithms, describe, started } = settings;
+  const pace = new Pace(context.signal);
+  const draft = new Draft<HashedFile>(targets, withEntries || Boolean(options.sidecar), pace);
+  yield warningsOn(targets, options);
+  const hashed = yield* ifSound(hashInto(draft, settings, options, context));
+  if (!hashed) return undefined;
+  yield [...settings.audit.warnings(), ...(hashed.isEmpty ? [NO_FILE_FOUND] : [])];
+  if (hashed.isEmpty) return undefined;
+
+  const contents = { ...(await draft.finish()), things: describe ? await sortByName(hashed.things, pace) : undefined };
+  const files = options.sidecar
+    ? await sidecarsOf(contents.entries, options, context.signal)
+    : replacementsOf(targets, contents);
+  await replaceFiles(
+    files.map((file) => ({ ...file, modified: started })),
+    context.signal,
+  );
+  return { ...contents, targets, fileCount: draft.size / algorithms.length };
 }
 
 /**
  * @internal The result has all that a caller needs to print the manifest of a target without a path. Its `entries` may
  * be empty unless `withEntries` is set.
  */
-export function createManifests(
+export async function* createManifests(
   sources: readonly Source[],
-  options: CreateOptions,
+  options: CreateRequest,
   withEntries = false,
-): Operation<CreateEvent, Ending & Contents & { targets: Target[]; fileCount: number }> {
-  return inContext(options, async function* (context) {
-    const { targets, algorithms, describe, stream, filter, own, started, open } = await settingsOf(
-      sources,
-      options,
-      context,
-    );
-    const { strict, shard, baseNames, sidecar } = options;
-    const selection = new Selection(options, sources.length > 1);
-    const pace = new Pace(context.signal);
-    const draft = new Draft<HashedFile>(targets, withEntries || Boolean(sidecar), pace);
-    const described: Scanned[] = [];
-    const problems: Problem[] = [];
-    const record = async (events: CreateEvent[]): Promise<CreateEvent[]> => {
-      const entries = events.filter((event) => event.kind === 'entry');
-      if (entries.length < events.length) recorder(problems)(events);
-      await draft.add(entries);
-      return events;
-    };
-    yield warningsOn(targets, options);
-    try {
-      if (stream && inShard('-', shard)) yield record(await streamEvents(stream, algorithms, context));
-      else if (stream) selection.leftToOthers++;
-      const { tree, listing } = await open();
-      const choose = (batch: Listed[]): Listed[] =>
-        own.recordable(tree, batch).filter((found) => selection.takes(found));
-      for await (const batch of scan(tree, listing, { algorithms, strict, describe, choose }, context)) {
-        if (describe) described.push(...batch.filter((item) => item.kind === 'scanned'));
-        yield record(eventsOf(batch, baseNames));
-      }
-      yield selection.leftovers;
-      yield record(selection.clashes);
-      if (problems.length === 0) yield filter.warnings();
-      const found = draft.size + described.length + selection.leftToOthers;
-      if (found + problems.length === 0) yield record([NO_FILE_FOUND]);
-      if (problems.length === 0) {
-        const contents = {
-          ...(await draft.finish()),
-          things: describe ? await sortByName(described, pace) : undefined,
-        };
-        const files = sidecar
-          ? await sidecarsOf(contents.entries, options, context.signal)
-          : replacementsOf(targets, contents);
-        await replaceFiles(
-          files.map((file) => ({ ...file, modified: started })),
-          context.signal,
-        );
-        return { ...endingOf(problems), ...contents, targets, fileCount: draft.size / algorithms.length };
-      }
-    } catch (error) {
-      yield record([asProblem(error, 'FILE')]);
-    }
-    return { ...endingOf(problems), entries: [], targets, fileCount: 0 };
-  });
+): Operation<CreateEvent, Ending & Created> {
+  const { ending, value } = yield* frame({ ...options, named: [options.inside] }, (context) =>
+    writeManifests(sources, options, withEntries, context),
+  );
+  return { ...ending, entries: [], targets: [], fileCount: 0, ...value };
 }
 
 /**
@@ -172,7 +136,7 @@ export function createManifests(
  */
 export function create(paths: Source | readonly Source[], options: CreateOptions = {}): Run<CreateEvent, CreateResult> {
   async function* operation(): Operation<CreateEvent, CreateResult> {
-    checkLibraryOptions('create', options);
+    checkLibraryOptions('create', options, CREATE_TYPES);
     const sources = [...listOf(paths)];
     if (sources.length === 0 && options.inside === undefined) throw usageError('name at least one file or folder');
     if (sources.filter((source) => typeof source !== 'string').length > 1) throw usageError('give at most one stream');

@@ -5,7 +5,8 @@ import { sortByName } from '../../async/sort.js';
 import { manifestRecords } from '../../manifest/write/format.js';
 import type { Entry } from '../../model/entry.js';
 import { compareNames, type Name } from '../../model/name.js';
-import type { Contents, Target } from '../../pipeline/save/targets.js';
+import type { Contents } from '../../pipeline/save/contents.js';
+import type { Target } from '../../pipeline/save/targets.js';
 
 const LINES_AT_ONCE = 1024;
 

@@ -9,14 +9,17 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
 import { checkShard, type Shard } from '../../model/shard.js';
-import { type OutputOptions, refusePayload, savedPaths, type Target, targetsOf } from '../../pipeline/save/targets.js';
-import { type Filter, filterOf } from '../../pipeline/scan/filter.js';
+import { refusePayload } from '../../pipeline/save/payload.js';
+import { OUTPUT_TYPES, type OutputOptions, savedPaths, type Target, targetsOf } from '../../pipeline/save/targets.js';
+import { filterOf } from '../../pipeline/scan/filter.js';
+import { FilterAudit } from '../../pipeline/scan/filter-audit.js';
 import { OwnFiles } from '../../pipeline/scan/own-files.js';
 import { checkRoot, placesOf, USE_WIDER_ROOT } from '../../pipeline/scan/places.js';
 import { listingOf } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
 import { type Input, inputOf, type Source } from '../../run/input.js';
-import { type ArchiveOptions, insideOf } from '../../run/inside.js';
+import { ARCHIVE_TYPES, type ArchiveOptions, insideOf } from '../../run/inside.js';
+import { ANY, type OptionTypes, RUN_TYPES, TEXT, WALK_TYPES } from '../../run/library-options.js';
 import type { OperationOptions } from '../../run/run.js';
 import type { Listed, Tree } from '../../tree/tree.js';
 
@@ -30,9 +33,23 @@ export interface CreateOptions extends WalkOptions, OutputOptions, ArchiveOption
   /** A thing with no content, such as a FIFO or a dangling link, is a problem and not a note. */
   strict?: boolean;
   shard?: Shard;
-  /** @internal The descriptor that the manifest will be printed to, so that a file behind it is not listed. */
+}
+
+/** @internal */
+export const CREATE_TYPES: OptionTypes<CreateOptions> = {
+  ...{ ...RUN_TYPES, ...WALK_TYPES, ...ARCHIVE_TYPES, ...OUTPUT_TYPES },
+  root: TEXT,
+  sidecar: ANY,
+  baseNames: ANY,
+  strict: ANY,
+  shard: ANY,
+};
+
+/** @internal What the command adds to the library's options. */
+export interface CreateRequest extends CreateOptions {
+  /** The descriptor that the manifest will be printed to, so that a file behind it is not listed. */
   printedTo?: number;
-  /** @internal Files that the command read on the run's behalf, which no output may replace either. */
+  /** Files that the command read on the run's behalf, which no output may replace either. */
   alsoRead?: readonly string[];
 }
 
@@ -43,7 +60,9 @@ export interface Settings {
   /** Links and folders are recorded as themselves, as mtree wants. */
   describe: boolean;
   stream: Input | undefined;
-  filter: Filter;
+  /** There are several operands, which may overlap. */
+  mayRepeat: boolean;
+  audit: FilterAudit;
   own: OwnFiles;
   /** The outputs are dated from the start of the run, so that `update` reads a file that was edited during it. */
   started: number | undefined;
@@ -86,7 +105,7 @@ function rootFor(outputs: Path[], { root, baseNames }: CreateOptions, { resolver
 /** @internal It refuses what is wrong before any file is hashed. */
 export async function settingsOf(
   sources: readonly Source[],
-  options: CreateOptions,
+  options: CreateRequest,
   context: Context,
 ): Promise<Settings> {
   const paths = sources.filter((source) => typeof source === 'string').map(asPath);
@@ -100,15 +119,15 @@ export async function settingsOf(
   for (const output of options.force ? [] : outputs) await refusePayload(output, read, paths);
   const algorithms = [...new Set(targets.flatMap((target) => target.algorithms))];
   const describe = options.format === 'mtree';
-  const filter = await filterOf(options, context);
+  const audit = new FilterAudit(await filterOf(options, context));
   const own = new OwnFiles(context).addOutputs(outputs, options.printedTo, true);
   const written = options.sidecar ? paths[0] : outputs[0] && finalTarget(outputs[0]);
   const started = written ? diskTime(statOf(written)?.isDirectory() ? written : parentOf(written)) : undefined;
-  const common = { targets, algorithms, describe, stream, filter, own, started };
+  const common = { targets, algorithms, describe, stream, mayRepeat: sources.length > 1, audit, own, started };
   if (openInside) {
     const open: Settings['open'] = async () => {
       const tree = await openInside(algorithms);
-      return { tree, listing: listingOf(tree, filter, context, describe) };
+      return { tree, listing: listingOf(tree, audit, context, { describe }) };
     };
     return { ...common, open };
   }
@@ -116,9 +135,11 @@ export async function settingsOf(
   const confined = describe || (outputs.length > 0 && !options.baseNames);
   const places = await placesOf(paths, root, confined ? USE_WIDER_ROOT : undefined, context.resolver);
   const tree = context.folder(root);
-  filter.startAt(tree);
   return {
     ...common,
-    open: async () => ({ tree, listing: walk(places, { ...filter, describe, signal: context.signal }) }),
+    open: async () => ({
+      tree,
+      listing: walk(places, { ...audit.walkSettings(root), describe, signal: context.signal }),
+    }),
   };
 }

@@ -8,7 +8,8 @@ import { sidecarTarget } from '../../manifest/file-name.js';
 import { defaultFormat, manifestChunks } from '../../manifest/write/format.js';
 import type { Entry } from '../../model/entry.js';
 import { lastPart, type Name } from '../../model/name.js';
-import { type OutputOptions, refusePayload } from '../../pipeline/save/targets.js';
+import { refusePayload } from '../../pipeline/save/payload.js';
+import type { OutputOptions } from '../../pipeline/save/targets.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 
 /** Whether a name is that of a sidecar, or of a sidecar's signature. */

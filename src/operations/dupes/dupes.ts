@@ -8,10 +8,11 @@ import { type Ending, fileProblem, type Note, type Problem } from '../../model/f
 import { addTo } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import { filterOf } from '../../pipeline/scan/filter.js';
-import { Survey, type Surveyed } from '../../pipeline/scan/survey.js';
-import { Context } from '../../run/context.js';
+import { findRegularFiles, type Surveyed, sortSightings } from '../../pipeline/scan/survey.js';
+import type { Context } from '../../run/context.js';
+import { frame, hasProblem } from '../../run/frame.js';
 import type { Operation, OperationOptions } from '../../run/run.js';
-import { endingOf, NO_FILE_FOUND, recorder } from '../../run/verdict.js';
+import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { type Linking, linkCopy } from './link.js';
 import { hashSuspects } from './suspects.js';
 
@@ -55,8 +56,8 @@ function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Ge
 }
 
 /** Notes in the group what has been linked, and returns why the rest has not. */
-async function linkGroup(group: Group, twins: Surveyed[], survey: Survey, linking: Linking): Promise<Problem[]> {
-  const original = twins.reduce((best, twin) => (survey.operandOf(twin) < survey.operandOf(best) ? twin : best));
+async function linkGroup(group: Group, twins: Surveyed[], linking: Linking): Promise<Problem[]> {
+  const original = twins.reduce((best, twin) => (twin.operand < best.operand ? twin : best));
   group.kept = original.name;
   const problems: Problem[] = [];
   for (const copy of twins) {
@@ -68,27 +69,31 @@ async function linkGroup(group: Group, twins: Surveyed[], survey: Survey, linkin
   return problems;
 }
 
-/** Finds groups of identical files, in the order of their first names, and links the copies if asked to. */
-export async function* dupes(paths: readonly string[], options: DupesOptions): Operation<DupesEvent, Ending> {
-  const problems: Problem[] = [];
-  const record = recorder(problems);
-  const context = new Context(options);
-  const survey = new Survey(await filterOf(options, context), context);
-  const hashed = await hashSuspects(survey.walk(paths.map(asPath)), options.algorithm, context);
-  const files = await survey.inNameOrder();
-  yield record([...survey.diagnostics, ...hashed.problems]);
-  if (files.length + problems.length === 0) yield record([NO_FILE_FOUND]);
+async function* findGroups(
+  paths: readonly Path[],
+  options: DupesOptions,
+  context: Context,
+): Operation<DupesEvent, undefined> {
+  const search = findRegularFiles(paths, await filterOf(options, context), context);
+  const hashed = await hashSuspects(search, options.algorithm, context);
+  const { files, diagnostics } = await sortSightings(hashed.sightings, context.signal);
+  yield [...diagnostics, ...hashed.problems];
+  if (files.length === 0 && !hasProblem(diagnostics)) yield [NO_FILE_FOUND];
   const pace = new Pace(options.signal);
   const linking = options.link && { kind: options.link, dryRun: Boolean(options.dryRun), pace };
   const groups: Group[] = [];
   const changedFolders = new Set<Path>();
   for (const [group, twins] of groupsOf(files, hashed.digests)) {
     // What has been linked is told at once, in case the run is interrupted.
-    if (linking) yield record([group, ...(await linkGroup(group, twins, survey, linking))]);
+    if (linking) yield [group, ...(await linkGroup(group, twins, linking))];
     else groups.push(group);
     if (group.linked.length > 0) for (const { location } of twins) changedFolders.add(parentOf(location));
   }
   if (!options.dryRun) await syncFolders(changedFolders);
   yield groups;
-  return endingOf(problems);
+}
+
+/** Finds groups of identical files, in the order of their first names, and links the copies if asked to. */
+export async function* dupes(paths: readonly string[], options: DupesOptions): Operation<DupesEvent, Ending> {
+  return (yield* frame(options, (context) => findGroups(paths.map(asPath), options, context))).ending;
 }

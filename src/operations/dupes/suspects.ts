@@ -3,7 +3,7 @@ import { sameBytes } from '../../files/relink.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
 import { fileProblem, type Problem } from '../../model/finding.js';
-import type { Surveyed } from '../../pipeline/scan/survey.js';
+import type { Sighting, Surveyed } from '../../pipeline/scan/survey.js';
 import type { Context } from '../../run/context.js';
 import { isUnread, type Request } from '../../tree/tree.js';
 
@@ -22,6 +22,8 @@ async function isCopy(original: Surveyed, file: Surveyed, pace: Pace): Promise<b
 
 /** Picks out the files that share a size, as the walk finds them. Hard links are read once. */
 class Suspects {
+  /** All that the search has found. */
+  readonly sightings: Sighting[] = [];
   /** Large files, each with the first of its size. What is left here at the end is a copy of that one. */
   readonly twins = new Map<Surveyed, Surveyed>();
   readonly #algorithms: Algorithm[];
@@ -32,10 +34,13 @@ class Suspects {
     this.#algorithms = [algorithm];
   }
 
-  async *requests(batches: AsyncIterable<Surveyed[]>, pace: Pace): AsyncGenerator<FileRequest[]> {
+  async *requests(batches: AsyncIterable<Sighting[]>, pace: Pace): AsyncGenerator<FileRequest[]> {
     for await (const batch of batches) {
       const requests: FileRequest[] = [];
-      for (const file of batch) this.#consider(file, requests);
+      for (const item of batch) {
+        this.sightings.push(item);
+        if (item.kind === 'file') this.#consider(item, requests);
+      }
       yield requests;
     }
     for (const [file, first] of this.twins) {
@@ -47,7 +52,8 @@ class Suspects {
 
   #consider(file: Surveyed, requests: FileRequest[]): void {
     const { id, size } = file.state;
-    if (size === 0 || this.#ids.size === this.#ids.add(id).size) return;
+    if (size === 0 || this.#ids.has(id)) return;
+    this.#ids.add(id);
     const first = this.#firsts.get(size);
     if (!first) {
       this.#firsts.set(size, { file, queued: false });
@@ -64,12 +70,15 @@ class Suspects {
   }
 }
 
-/** For each file that shares its size with another, by its id: `SIZE DIGEST`. */
+/**
+ * Hashes the files that share a size with another, while the search for them goes on. It returns all that the search
+ * found, and for each such file, by its id, the text `SIZE DIGEST`.
+ */
 export async function hashSuspects(
-  batches: AsyncIterable<Surveyed[]>,
+  batches: AsyncIterable<Sighting[]>,
   algorithm: Algorithm,
   context: Context,
-): Promise<{ digests: Map<string, string>; problems: Problem[] }> {
+): Promise<{ sightings: Sighting[]; digests: Map<string, string>; problems: Problem[] }> {
   const suspects = new Suspects(algorithm);
   const requests = suspects.requests(batches, new Pace(context.signal));
   const digests = new Map<string, string>();
@@ -84,5 +93,5 @@ export async function hashSuspects(
     const digest = digests.get(state.id);
     if (digest) digests.set(copy.state.id, digest);
   }
-  return { digests, problems };
+  return { sightings: suspects.sightings, digests, problems };
 }

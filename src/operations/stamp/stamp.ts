@@ -17,12 +17,21 @@ import {
 } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import { Checker, checkOf, expectationOf, type Step, unlisted } from '../../pipeline/check/check.js';
+import { checkAgainst, observe, unlisted } from '../../pipeline/check/check.js';
+import { conclude } from '../../pipeline/check/conclusion.js';
+import type { CheckStep, Evidence } from '../../pipeline/check/evidence.js';
 import { filterOf } from '../../pipeline/scan/filter.js';
-import { isUnchanged, Survey, type Surveyed } from '../../pipeline/scan/survey.js';
-import { Context } from '../../run/context.js';
-import { type Operation, type OperationOptions, passOn } from '../../run/run.js';
-import { endingOf, NO_FILE_FOUND, recorder } from '../../run/verdict.js';
+import {
+  findRegularFiles,
+  isUnchanged,
+  type Sighting,
+  type Surveyed,
+  sortSightings,
+} from '../../pipeline/scan/survey.js';
+import type { Context } from '../../run/context.js';
+import { frame, hasProblem, inContext } from '../../run/frame.js';
+import type { Operation, OperationOptions } from '../../run/run.js';
+import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { isUnread } from '../../tree/tree.js';
 import { splitStamp, stampedName } from './names.js';
 
@@ -40,19 +49,18 @@ export interface Renamed {
 
 export type StampEvent = Renamed | Note | Problem;
 
-async function* visibleFiles(
+async function findVisibleFiles(
   paths: readonly string[],
   options: WalkOptions,
   context: Context,
-): Operation<Note | Problem, Surveyed[]> {
+): ReturnType<typeof sortSightings> {
   const visible = paths.map(asPath).filter((path) => !/^\.(?!\.?$)/.test(baseNameOf(path)));
   const filter = await filterOf(options, context);
   const admits = (name: Name, isFolder: boolean): boolean =>
     filter.admits(name, isFolder) && !/(?:^|\/)\.[^/]*$/.test(name);
-  const survey = new Survey({ ...filter, admits }, context);
-  for await (const _ of survey.walk(visible));
-  yield survey.diagnostics;
-  return survey.inNameOrder();
+  const batches: Sighting[][] = [];
+  for await (const batch of findRegularFiles(visible, { ...filter, admits }, context)) batches.push(batch);
+  return sortSightings(batches.flat(), context.signal);
 }
 
 /** Returns the function that renames, or that in a dry run only foresees how that would go. It says why it did not. */
@@ -73,13 +81,15 @@ function renamer(dryRun: boolean): (from: Path, to: Path) => string | undefined 
   };
 }
 
-/** Puts each file's digest into its name. The walk ends before the first rename, so no file is met twice. */
-export async function* stamp(paths: readonly string[], options: StampOptions): Operation<StampEvent, Ending> {
-  const context = new Context(options);
-  const problems: Problem[] = [];
-  const record = recorder(problems);
-  const files = yield* passOn(visibleFiles(paths, options, context), record);
-  if (files.length + problems.length === 0) yield record([NO_FILE_FOUND]);
+/** The walk ends before the first rename, so no file is met twice. */
+async function* renameFiles(
+  paths: readonly string[],
+  options: StampOptions,
+  context: Context,
+): Operation<StampEvent, undefined> {
+  const { files, diagnostics } = await findVisibleFiles(paths, options, context);
+  yield diagnostics;
+  if (files.length === 0 && !hasProblem(diagnostics)) yield [NO_FILE_FOUND];
   const algorithms = [options.algorithm ?? DEFAULT_ALGORITHM];
   const rename = renamer(Boolean(options.dryRun));
   const changedFolders = new Set<Path>();
@@ -104,28 +114,38 @@ export async function* stamp(paths: readonly string[], options: StampOptions): O
         ? fileProblem(file.location, found.reason)
         : stampOne(file, found.digests[0]?.digest as string);
     });
-    yield record(events);
+    yield events;
   }
   if (!options.dryRun) await syncFolders(changedFolders);
-  return endingOf(problems);
+}
+
+/** Puts each file's digest into its name. */
+export async function* stamp(paths: readonly string[], options: StampOptions): Operation<StampEvent, Ending> {
+  return (yield* frame(options, (context) => renameFiles(paths, options, context))).ending;
+}
+
+async function* observeStamps(
+  paths: readonly string[],
+  options: StampOptions,
+  context: Context,
+): AsyncGenerator<Evidence[]> {
+  const { algorithm: asked } = options;
+  const tree = context.folder();
+  const algorithmFor = (digits: number): Algorithm | undefined =>
+    asked ? (digitsOf(asked) === digits ? asked : undefined) : usualAlgorithm(digits);
+  const stepFor = ({ name, location }: Surveyed): CheckStep => {
+    const digest = splitStamp(baseNameOf(location), (digits) => algorithmFor(digits) !== undefined).stamp;
+    const algorithm = digest && algorithmFor(digest.length);
+    return algorithm
+      ? checkAgainst({ name, location, tree }, { algorithm, digest })
+      : unlisted(name, location, 'it has no stamp');
+  };
+  const { files, diagnostics } = await findVisibleFiles(paths, options, context);
+  yield diagnostics;
+  yield* observe<Evidence>(tree, inPieces(files.map(stepFor), context.signal), context.options);
 }
 
 /** Verifies files against their stamps. A file with no stamp is unlisted. */
 export function checkStamps(paths: readonly string[], options: StampOptions): Operation<VerifyEvent, Verdict> {
-  const context = new Context(options);
-  const checker = new Checker({ hints: true }, context);
-  const { algorithm: asked } = options;
-  const algorithmFor = (digits: number): Algorithm | undefined =>
-    asked ? (digitsOf(asked) === digits ? asked : undefined) : usualAlgorithm(digits);
-  const stepFor = ({ name, location }: Surveyed): Step => {
-    const digest = splitStamp(baseNameOf(location), (digits) => algorithmFor(digits) !== undefined).stamp;
-    const algorithm = digest && algorithmFor(digest.length);
-    if (!algorithm) return unlisted(name, location, 'it has no stamp');
-    return checkOf(name, location, expectationOf(name, { digests: [{ algorithm, digest }] }));
-  };
-  async function* events(): AsyncGenerator<VerifyEvent[]> {
-    const files = yield* visibleFiles(paths, options, context);
-    yield* checker.run(context.folder(), inPieces(files.map(stepFor), context.signal));
-  }
-  return checker.conclude(events());
+  return inContext(options, (context) => conclude(observeStamps(paths, options, context), { hints: true }, context));
 }

@@ -1,12 +1,12 @@
 /** The new files that `update` adds only when they are named. */
 
 import { type Resolver, statOf } from '../../files/lookup.js';
-import { asPath, baseNameOf, type Path, parentOf, siblingOf } from '../../files/path.js';
+import { baseNameOf, type Path, parentOf, siblingOf } from '../../files/path.js';
 import { readStart } from '../../files/read.js';
 import { isTemporaryName } from '../../files/temporary.js';
 import type { Found } from '../../files/walk.js';
 import { isManifestName, sidecarTarget } from '../../manifest/file-name.js';
-import { readsAsManifest } from '../../pipeline/save/targets.js';
+import { readsAsManifest } from '../../pipeline/save/payload.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 
 /** What every manifest that sumgate writes has near its start, unless its name tells. It spares parsing other files. */
@@ -33,6 +33,7 @@ export async function whyNotAdded(
   if (resolver.folder(parentOf(location)) !== resolver.folder(parentOf(manifest))) return undefined;
   if (await isList(location)) return 'it is a manifest too; to list it, name it';
   const ending = SIGNATURE_FILE_ENDINGS.find((other) => location.endsWith(other));
-  const isSignature = ending !== undefined && (await isList(asPath(location.slice(0, -ending.length))));
+  const isSignature =
+    ending !== undefined && (await isList(siblingOf(location, baseNameOf(location).slice(0, -ending.length))));
   return isSignature ? "it is another manifest's signature; to list it, name it" : undefined;
 }

@@ -12,8 +12,10 @@ import { type Note, note } from '../../model/finding.js';
 import { shown } from '../../model/text.js';
 import type { Inventory } from '../../pipeline/load/inventory.js';
 import { unreadable } from '../../pipeline/load/lines.js';
-import { type Loaded, manifestOf } from '../../pipeline/load/load.js';
-import { type Contents, replacementsOf, type Target } from '../../pipeline/save/targets.js';
+import type { Loaded } from '../../pipeline/load/load.js';
+import { manifestOf } from '../../pipeline/load/manifest.js';
+import { type Contents, replacementsOf } from '../../pipeline/save/contents.js';
+import type { Target } from '../../pipeline/save/targets.js';
 import { signaturesBeside } from '../../pipeline/scan/own-files.js';
 import { fileInput } from '../../run/input.js';
 

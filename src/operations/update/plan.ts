@@ -11,7 +11,7 @@ import { folderOf, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Inventory } from '../../pipeline/load/inventory.js';
 import { respelled } from '../../pipeline/load/spellings.js';
-import type { Filter } from '../../pipeline/scan/filter.js';
+import type { FilterAudit } from '../../pipeline/scan/filter-audit.js';
 import type { OwnFiles } from '../../pipeline/scan/own-files.js';
 import type { Context } from '../../run/context.js';
 import type { Tree } from '../../tree/tree.js';
@@ -23,7 +23,7 @@ export interface Scope {
   tree: Tree;
   /** The paths that were named, or else the root. */
   places: Place[];
-  filter: Filter;
+  audit: FilterAudit;
   own: OwnFiles;
   /** The manifest itself. */
   manifest: Path;
@@ -170,7 +170,7 @@ class Planner {
 
   /** Whether the paths and the walking flags take a listed name in. */
   #covers(name: Name): boolean {
-    const { filter } = this.#scope;
+    const { filter } = this.#scope.audit;
     const isFolder = this.#listed.files.get(name)?.type === 'folder';
     if (this.#named.has(name)) return filter.admitsStart(name, isFolder);
     let start = folderOf(name);
@@ -220,12 +220,11 @@ function withoutLostPlaces(places: Place[], { files }: Inventory): Place[] {
 }
 
 export async function planOf(listed: Inventory, scope: Scope, context: Context): Promise<Plan> {
-  const { tree, filter, own, places } = scope;
+  const { root, tree, audit, own, places } = scope;
   const { signal } = context;
   const planner = new Planner(listed, scope, context);
   const met: Name[] = [];
-  filter.startAt(tree);
-  const settings = { ...filter, describe: listed.isDescribed, signal };
+  const settings = { ...audit.walkSettings(root), describe: listed.isDescribed, signal };
   for await (const batch of walk(withoutLostPlaces(places, listed), settings)) {
     for (const found of own.recordable(tree, batch)) {
       const { name, kind, location } = found;

@@ -8,24 +8,36 @@ import type { WalkOptions } from '../../glob/globs.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
 import { usageError } from '../../model/error.js';
-import { asProblem, type Ending, type Note, type Problem, problem } from '../../model/finding.js';
+import { type Ending, type Note, type Problem, problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
 import { type Change, changesBetween } from '../../pipeline/check/changes.js';
 import { type Inventory, inventoryOf } from '../../pipeline/load/inventory.js';
-import { existsIn, manifestOf } from '../../pipeline/load/load.js';
-import { contentsOf } from '../../pipeline/save/targets.js';
+import { existsIn } from '../../pipeline/load/load.js';
+import { manifestOf } from '../../pipeline/load/manifest.js';
+import { contentsOf } from '../../pipeline/save/contents.js';
+import type { Target } from '../../pipeline/save/targets.js';
 import { filterOf } from '../../pipeline/scan/filter.js';
+import { FilterAudit } from '../../pipeline/scan/filter-audit.js';
 import { OwnFiles } from '../../pipeline/scan/own-files.js';
 import { checkRoot, placesOf } from '../../pipeline/scan/places.js';
 import { scan } from '../../pipeline/scan/scan.js';
-import { type Context, inContext } from '../../run/context.js';
+import type { Context } from '../../run/context.js';
+import { frame, hasProblem, ifSound } from '../../run/frame.js';
 import { fileInput, inputOf, type Source } from '../../run/input.js';
-import { checkLibraryOptions } from '../../run/library-options.js';
-import { asRun, type Operation, type OperationOptions, passOn, type Run } from '../../run/run.js';
-import { endingOf, recorder } from '../../run/verdict.js';
+import {
+  checkLibraryOptions,
+  NOT_TEXT,
+  type OptionTypes,
+  RUN_TYPES,
+  SWITCH,
+  TEXT,
+  TEXTS,
+  WALK_TYPES,
+} from '../../run/library-options.js';
+import { asRun, type Operation, type OperationOptions, type Run } from '../../run/run.js';
 import {
   damagedFiles,
   damageProblems,
@@ -50,9 +62,23 @@ export interface UpdateOptions extends WalkOptions, OperationOptions {
   prune?: boolean;
   /** Give the same result, but write nothing. */
   dryRun?: boolean;
-  /** @internal The descriptor that the changes are printed to, so that a file behind it is not listed. */
+}
+
+/** @internal What the command adds to the library's options. */
+export interface UpdateRequest extends UpdateOptions {
+  /** The descriptor that the changes are printed to, so that a file behind it is not listed. */
   printedTo?: number;
 }
+
+/** @internal */
+export const UPDATE_TYPES: OptionTypes<UpdateOptions> = {
+  ...{ ...RUN_TYPES, ...WALK_TYPES },
+  paths: TEXTS,
+  root: TEXT,
+  refresh: SWITCH,
+  prune: SWITCH,
+  dryRun: NOT_TEXT,
+};
 
 export type UpdateEvent = Change | Note | Problem;
 
@@ -66,7 +92,11 @@ export interface UpdateResult extends Ending {
 }
 
 /** Where nothing changed, `unread` counts the listed files whose entries were kept without a reading. */
-type Outcome = UpdateResult & { unread: number };
+type Outcome = Omit<UpdateResult, keyof Ending> & { unread: number };
+
+function nothingWritten(changes: Change[] = []): Outcome {
+  return { changes, entries: [], written: false, unread: 0 };
+}
 
 type Records = Map<Name, FileRecord>;
 
@@ -77,15 +107,19 @@ function pathOfManifest(source: Source): Path {
   throw usageError(`${shown(input.label)} is a folder`, 'name the manifest first, and then any paths');
 }
 
-/** The present records of all that the plan looks at. What it does not read, or cannot see, stays as it is listed. */
+/**
+ * The present records of all that the plan looks at, and whether each could be had.
+ * What it does not read, or cannot see, stays as it is listed.
+ */
 async function* recordsNow(
   plan: Plan,
   { files, isDescribed: describe }: Inventory,
   algorithms: readonly Algorithm[],
   { tree }: Scope,
   context: Context,
-): Operation<Note | Problem, Records> {
+): Operation<Note | Problem, { records: Records; isWhole: boolean }> {
   const records: Records = new Map();
+  let isWhole = true;
   const passes: [Found[], readonly Algorithm[]][] = [
     [plan.toDescribe, []],
     [[...plan.toRead.values()], algorithms],
@@ -100,10 +134,11 @@ async function* recordsNow(
         const mode = record.mode ?? (old?.type === record.type ? old?.mode : undefined);
         records.set(name, describe ? { ...record, ...content, mode } : record);
       }
+      isWhole &&= !hasProblem(batch);
       yield batch.filter((item) => item.kind !== 'scanned');
     }
   }
-  return records;
+  return { records, isWhole };
 }
 
 /** Brings the inventory up to date, and returns what that changed. */
@@ -125,82 +160,87 @@ async function apply(listed: Inventory, plan: Plan, now: Records, pace: Pace): P
   return sortByName(changes, pace);
 }
 
-/** Fills `result` in as it goes. The caller adds each problem that is yielded to it. */
-async function* bringUpToDate(
-  path: Path,
+/** Yields the changes between the listed files and the present ones, and brings the inventory up to date with them. */
+async function* compareWithDisk(
+  listed: Inventory,
+  target: Target,
+  scope: Scope,
   options: UpdateOptions,
-  result: Omit<Outcome, 'ok' | 'exitCode'>,
   context: Context,
-): Operation<UpdateEvent, void> {
-  const { signal } = context;
-  const root = options.root === undefined ? tidyPath(parentOf(path)) : checkRoot(options.root);
-  const tree = context.folder(root);
-  const filter = await filterOf(options, context);
-  const original = readOriginal(path);
-  const manifest = manifestOf({ ...fileInput(path), held: original.bytes }, undefined);
-  const listed = yield* inventoryOf(manifest, { isMeant: existsIn(tree) }, context);
-  if (result.problems.length > 0) return;
-  const target = targetOf(path, listed);
-  const paths = listOf(options.paths).map(asPath);
-  const places =
-    options.paths === undefined
-      ? [{ name: '', location: root }]
-      : await placesOf(paths, root, rootAdviceFor(listed, root), context.resolver);
-
-  const started = options.dryRun ? undefined : diskTime(parentOf(finalTarget(path)));
-  const own = new OwnFiles(context).addOutputs([path], options.printedTo, true);
-  const scope = { root, tree, places, filter, own, manifest: path, history: historySince(original.stats, started) };
+): Operation<UpdateEvent, { plan: Plan; changes: Change[]; mayRecord: boolean }> {
+  const pace = new Pace(context.signal);
   const plan = await planOf(listed, scope, context);
-  const now = yield* recordsNow(plan, listed, target.algorithms, scope, context);
-  const pace = new Pace(signal);
+  const { records: now, isWhole } = yield* recordsNow(plan, listed, target.algorithms, scope, context);
   await refuseMixedAlgorithms(scope, target, listed, now, context);
-  const foundNone = await findsNoListedFile(listed, plan, root, pace);
+  const foundNone = await findsNoListedFile(listed, plan, scope.root, pace);
   const damaged = damagedFiles(listed, plan, now);
   const changes = await apply(listed, plan, now, pace);
-  result.changes = changes;
-  yield* inPieces(changes, signal);
-  yield [
+  yield* inPieces(changes, context.signal);
+  const remarks = [
     ...plan.diagnostics,
-    ...filter.warnings(),
+    ...scope.audit.warnings(),
     ...movedDamageNotes(changes, now, scope),
     ...damageProblems(damaged),
     ...flagAdvice(changes, options, foundNone),
+    ...(listed.files.size === 0
+      ? [problem('NO_FILES', 'no file would be left in the manifest', ['is --root right?'])]
+      : []),
   ];
-  if (listed.files.size === 0)
-    yield [problem('NO_FILES', 'no file would be left in the manifest', ['is --root right?'])];
-  if (result.problems.length > 0) return;
+  yield remarks;
+  return { plan, changes, mayRecord: isWhole && !hasProblem(remarks) };
+}
 
-  const contents = { ...(await contentsOf(listed.files, [target], pace)), comments: listed.form?.leadingComments };
-  if (changes.length > 0 && started !== undefined) {
+function countUnread({ files }: Inventory, { toRead }: Plan): number {
+  let unread = 0;
+  for (const [name, { digests }] of files) if (digests.length > 0 && !toRead.has(name)) unread++;
+  return unread;
+}
+
+async function* bringUpToDate(
+  path: Path,
+  options: UpdateRequest,
+  context: Context,
+): Operation<UpdateEvent, Outcome | undefined> {
+  const { signal, resolver } = context;
+  const root = options.root === undefined ? tidyPath(parentOf(path)) : checkRoot(options.root);
+  const tree = context.folder(root);
+  const audit = new FilterAudit(await filterOf(options, context));
+  const original = readOriginal(path);
+  const manifest = manifestOf({ ...fileInput(path), held: original.bytes }, undefined);
+  const listed = yield* ifSound(inventoryOf(manifest, { isMeant: existsIn(tree) }, context));
+  if (!listed) return undefined;
+  const target = targetOf(path, listed);
+
+  const paths = options.paths === undefined ? undefined : listOf(options.paths).map(asPath);
+  const places = paths
+    ? await placesOf(paths, root, rootAdviceFor(listed, root), resolver)
+    : [{ name: '', location: root }];
+  const started = options.dryRun ? undefined : diskTime(parentOf(finalTarget(path)));
+  const own = new OwnFiles(context).addOutputs([path], options.printedTo, true);
+  const scope = { root, tree, places, audit, own, manifest: path, history: historySince(original.stats, started) };
+  const { plan, changes, mayRecord } = yield* compareWithDisk(listed, target, scope, options, context);
+  if (!mayRecord) return nothingWritten(changes);
+
+  const contents = {
+    ...(await contentsOf(listed.files, [target], new Pace(signal))),
+    comments: listed.form?.leadingComments,
+  };
+  const written = changes.length > 0 && started !== undefined;
+  if (written) {
     await rewrite(original, target, contents, started, signal);
-    result.written = true;
     yield staleSignatures(path);
   } else if (plan.hasNewerTimes && started !== undefined) yield await moveTimeOn(original, started);
-  result.entries = contents.entries;
-  if (changes.length > 0) return;
-  for (const [name, { digests }] of listed.files) if (digests.length > 0 && !plan.toRead.has(name)) result.unread++;
+  return { changes, entries: contents.entries, written, unread: changes.length > 0 ? 0 : countUnread(listed, plan) };
 }
 
 /** @internal */
-export async function* updateManifest(source: Source, options: UpdateOptions): Operation<UpdateEvent, Outcome> {
+export async function* updateManifest(
+  source: Source,
+  options: UpdateRequest,
+): Operation<UpdateEvent, Ending & Outcome> {
   const path = pathOfManifest(source);
-  const result: Omit<Outcome, 'ok' | 'exitCode'> = {
-    problems: [],
-    changes: [],
-    entries: [],
-    written: false,
-    unread: 0,
-  };
-  const record = recorder(result.problems);
-  try {
-    yield* passOn(
-      inContext(options, (context) => bringUpToDate(path, options, result, context)),
-      record,
-    );
-  } catch (error) {
-    yield record([asProblem(error, 'MANIFEST', 'FILE')]);
-  }
-  return { ...endingOf(result.problems), ...result };
+  const { ending, value } = yield* frame(options, (context) => bringUpToDate(path, options, context));
+  return { ...ending, ...(value ?? nothingWritten()) };
 }
 
 /**
@@ -213,7 +253,7 @@ export async function* updateManifest(source: Source, options: UpdateOptions): O
  */
 export function update(manifest: string, options: UpdateOptions = {}): Run<UpdateEvent, UpdateResult> {
   async function* operation(): Operation<UpdateEvent, UpdateResult> {
-    checkLibraryOptions('update', options);
+    checkLibraryOptions('update', options, UPDATE_TYPES);
     const { unread: _, ...result } = yield* updateManifest(manifest, options);
     return result;
   }

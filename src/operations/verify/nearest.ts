@@ -11,15 +11,17 @@ import { type Diagnostic, note, problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';
 import { compareNames, lastPart, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import { Catalogue, keyOf, type Wanted, whyNotListed } from '../../pipeline/check/catalogue.js';
-import type { Checker, Step } from '../../pipeline/check/check.js';
-import { homeOf, type Loaded, type RootedManifest, rooted } from '../../pipeline/load/load.js';
+import type { CheckStep } from '../../pipeline/check/evidence.js';
+import { Catalogue } from '../../pipeline/check/wanted/entry-index.js';
+import { whyNotListed } from '../../pipeline/check/wanted/not-listed.js';
+import { keyOf, type Wanted } from '../../pipeline/check/wanted/wanted.js';
+import type { Loaded } from '../../pipeline/load/load.js';
+import { homeOf, type RootedManifest, rooted } from '../../pipeline/load/manifest.js';
 import type { Context } from '../../run/context.js';
 import { fileInput } from '../../run/input.js';
 import { asRun } from '../../run/run.js';
 import { BUNDLE_ENDINGS, BUNDLE_HEAD_BYTES, looksLikeBundle } from '../../signature/sniff.js';
-import { isDetachedSignature } from './locate.js';
-import type { Settings } from './options.js';
+import { isDetachedSignature, type LocateSettings } from './locate.js';
 
 /** For each manifest that is passed over. */
 const MOST_REMARKS = 5;
@@ -63,30 +65,31 @@ function remarksOn(diagnostic: Diagnostic): Diagnostic[] {
 }
 
 /** The search for the manifests of some files. It lists each folder once, and reads each manifest once. */
-export class NearestSearch {
+class NearestSearch {
+  /** Every manifest that has been tried. */
+  readonly manifests: RootedManifest[] = [];
   readonly #keys: ReadonlySet<Name>;
-  readonly #settings: Settings;
-  readonly #checker: Checker;
+  readonly #settings: LocateSettings;
   readonly #context: Context;
   readonly #folders = new Map<Path, FolderIndex>();
   readonly #read = new Map<string, Read>();
-  readonly #manifests: RootedManifest[] = [];
   readonly #told = new Set<Diagnostic>();
 
-  constructor(files: readonly Wanted[], settings: Settings, checker: Checker, context: Context) {
+  constructor(files: readonly Wanted[], settings: LocateSettings, context: Context) {
     this.#keys = new Set(files.map(({ name }) => keyOf(name)));
     this.#settings = settings;
-    this.#checker = checker;
-    checker.manifests = this.#manifests;
     this.#context = context;
   }
 
-  async stepsFor(wanted: Wanted): Promise<Step[]> {
+  async stepsFor(wanted: Wanted): Promise<CheckStep[]> {
     const refused: Diagnostic[] = [];
     const passedOver: Read[] = [];
     /** A manifest that only lists another file of the same base name. */
     let lastResort: [Read, passedOver: Read[]] | undefined;
-    for await (const [path, isSidecar] of this.#prospects(asPath(wanted.location), lastPart(wanted.name ?? ''))) {
+    const file = (wanted.tree ?? this.#context.folder()).pathAt(wanted.location);
+    for await (const [path, isSidecar] of file === undefined
+      ? []
+      : this.#candidates(file, lastPart(wanted.name ?? ''))) {
       const read = await this.#readOnce(path, isSidecar);
       const refusals = read.diagnostics.filter((event) => event.kind === 'problem' && event.code === 'SIGNATURE');
       const knows = await read.catalogue.knows(wanted);
@@ -106,12 +109,21 @@ export class NearestSearch {
     ];
   }
 
-  async #using(wanted: Wanted, { path, catalogue, diagnostics, loaded }: Read, passedOver: Read[]): Promise<Step[]> {
+  async #using(
+    wanted: Wanted,
+    { path, catalogue, diagnostics, loaded }: Read,
+    passedOver: Read[],
+  ): Promise<CheckStep[]> {
     const steps = catalogue.stepsFor(wanted);
     if (steps.length === 0 && loaded.complete) steps.push(await catalogue.notListed(wanted));
-    this.#checker.addSignatures(loaded.signatures);
     const using = note(`${shown(wanted.label)}: using ${shown(path)}`);
-    return [...this.#remarks(passedOver), using, ...this.#untold(diagnostics), ...steps];
+    return [
+      ...this.#remarks(passedOver),
+      using,
+      ...this.#untold(diagnostics),
+      { kind: 'signatures', signatures: loaded.signatures },
+      ...steps,
+    ];
   }
 
   #remarks(passedOver: readonly Read[]): Diagnostic[] {
@@ -126,7 +138,7 @@ export class NearestSearch {
   }
 
   /** The manifests to try, in order: the file's bundles and sidecars, then each folder's others, going up. */
-  async *#prospects(file: Path, listedName: Name): AsyncGenerator<[path: Path, isSidecar: boolean]> {
+  async *#candidates(file: Path, listedName: Name): AsyncGenerator<[path: Path, isSidecar: boolean]> {
     // A bundle proves nothing unless a signer is named.
     const bundles = this.#settings.trust ? BUNDLE_ENDINGS.map((ending) => asPath(file + ending)) : [];
     for (const bundle of bundles) if (looksLikeBundle(readStart(bundle, BUNDLE_HEAD_BYTES))) yield [bundle, true];
@@ -167,7 +179,7 @@ export class NearestSearch {
     const { root, algorithm, trust } = this.#settings;
     const input = fileInput(path);
     const manifest = rooted(input, root ?? (await homeOf(input, this.#context)), algorithm, isSidecar);
-    this.#manifests.push(manifest);
+    this.manifests.push(manifest);
     const catalogue = new Catalogue(this.#keys, this.#context);
     const run = asRun(catalogue.read(manifest, trust));
     const diagnostics: Diagnostic[] = [];
@@ -177,4 +189,16 @@ export class NearestSearch {
     this.#read.set(key, read);
     return read;
   }
+}
+
+/** The steps for some files on a disk, each from the nearest manifest that lists it. */
+export async function* stepsByNearest(
+  files: readonly Wanted[],
+  settings: LocateSettings,
+  context: Context,
+): AsyncGenerator<CheckStep[]> {
+  const search = new NearestSearch(files, settings, context);
+  const steps: CheckStep[][] = [];
+  for (const wanted of files) steps.push(await search.stepsFor(wanted));
+  yield [{ kind: 'manifests', manifests: search.manifests }, ...steps.flat()];
 }

@@ -12,7 +12,6 @@ interface Pattern {
   takes(name: Name, isFolder: boolean): boolean;
   /** The folders that every match lies in, with a final slash. Empty where a match may lie anywhere. */
   prefix: string;
-  isUsed: boolean;
 }
 
 /** A glob takes what it matches, and all that lies in a folder which it matches. */
@@ -25,39 +24,32 @@ function patternOf(glob: string): Pattern {
     glob,
     takes: (name, isFolder) => matches(name, isFolder) || inMatchingFolder(name, [matches]),
     prefix: isAnchored && !/\/\/|(?:^|\/)\.\//.test(prefix) ? prefix : '',
-    isUsed: false,
   };
 }
 
-export class Only {
-  readonly #patterns: Pattern[];
-
-  constructor(globs: readonly string[]) {
-    this.#patterns = globs.map(patternOf);
-  }
-
-  /** Whether a manifest's entry is to be checked. */
-  takesEntry(name: Name, isFolder: boolean): boolean {
-    const matching = this.#patterns.filter(({ takes }) => takes(name, isFolder));
-    for (const pattern of matching) pattern.isUsed = true;
-    return matching.length > 0;
-  }
-
-  takes(name: Name, isFolder: boolean): boolean {
-    return this.#patterns.some(({ takes }) => takes(name, isFolder));
-  }
-
+export interface Only {
+  globs: readonly string[];
+  /** The globs that take an entry or a file. It is chosen if there is any. */
+  globsFor(name: Name, isFolder: boolean): string[];
   /** Whether a walk could find a match in this folder. */
-  mayLieIn(folder: Name): boolean {
-    return this.#patterns.some(({ prefix }) => prefix.startsWith(`${folder}/`) || `${folder}/`.startsWith(prefix));
-  }
+  mayLieIn(folder: Name): boolean;
+}
 
-  /** Once every manifest has been read. A mistyped glob must not pass for a part that is in order. */
-  problems(): Problem[] {
-    const unused = this.#patterns.filter(({ isUsed }) => !isUsed);
-    const hints = ["a glob matches names as the manifest lists them, from the manifest's root"];
-    return unused.map(({ glob }) =>
-      problem('NO_FILES', `--only ${shellWord(withoutSecrets(glob))} matches no entry`, hints),
-    );
-  }
+/** There is nothing to compile if no glob is given, since every entry is then checked. */
+export function compileOnly(globs: readonly string[]): Only | undefined {
+  if (globs.length === 0) return undefined;
+  const patterns = globs.map(patternOf);
+  return {
+    globs,
+    globsFor: (name, isFolder) => patterns.filter(({ takes }) => takes(name, isFolder)).map(({ glob }) => glob),
+    mayLieIn: (folder) =>
+      patterns.some(({ prefix }) => prefix.startsWith(`${folder}/`) || `${folder}/`.startsWith(prefix)),
+  };
+}
+
+/** The problems of the globs that took no entry. A mistyped glob must not pass for a part that is in order. */
+export function unusedGlobProblems(only: Only | undefined, used: ReadonlySet<string>): Problem[] {
+  const hints = ["a glob matches names as the manifest lists them, from the manifest's root"];
+  const unused = only?.globs.filter((glob) => !used.has(glob)) ?? [];
+  return unused.map((glob) => problem('NO_FILES', `--only ${shellWord(withoutSecrets(glob))} matches no entry`, hints));
 }

@@ -1,27 +1,27 @@
-/** What `verify` takes, and the settings that it makes of them at the door. */
+/** What `verify` takes, and which combinations it refuses. */
 
-import { asPath, type Path } from '../../files/path.js';
 import type { WalkOptions } from '../../glob/globs.js';
-import { parseExpected } from '../../manifest/read/digest-text.js';
-import { type Algorithm, requireAlgorithm } from '../../model/algorithm.js';
 import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
-import type { Name } from '../../model/name.js';
-import type { Digest, Modes } from '../../model/record.js';
-import { checkShard, type Shard } from '../../model/shard.js';
-import type { Trust } from '../../pipeline/load/signed.js';
-import { namesSigner, type SignerOptions, trustOf } from '../../pipeline/load/signers.js';
-import type { Sink } from '../../pipeline/save/gate.js';
-import { refuseOverwrite } from '../../pipeline/save/overwrite.js';
-import { type Filter, filterOf } from '../../pipeline/scan/filter.js';
-import { OwnFiles } from '../../pipeline/scan/own-files.js';
-import { checkRoot } from '../../pipeline/scan/places.js';
-import type { Context } from '../../run/context.js';
-import { checkReadOnce, fileInput, type Input, type Source } from '../../run/input.js';
-import { type ArchiveOptions, insideOf, type OpenInside } from '../../run/inside.js';
+import type { Modes } from '../../model/record.js';
+import type { Shard } from '../../model/shard.js';
+import { namesSigner, SIGNER_TYPES, type SignerOptions } from '../../pipeline/load/signer-options.js';
+import type { Sink } from '../../pipeline/save/held.js';
+import { checkReadOnce, type Source } from '../../run/input.js';
+import { ARCHIVE_TYPES, type ArchiveOptions } from '../../run/inside.js';
+import {
+  ANY,
+  NOT_TEXT,
+  type OptionTypes,
+  RUN_TYPES,
+  SECONDS,
+  TEXT,
+  TEXT_OR_FUNCTION,
+  TEXTS,
+  WALK_TYPES,
+  WEB_TYPES,
+} from '../../run/library-options.js';
 import type { OperationOptions, WebOptions } from '../../run/run.js';
-import type { Tree } from '../../tree/tree.js';
-import type { Only } from './only.js';
 
 export interface VerifyOptions extends WalkOptions, SignerOptions, ArchiveOptions, WebOptions, OperationOptions {
   /** Names in the manifests are relative to this folder, on a disk or on a site. The default is each manifest's own. */
@@ -53,32 +53,34 @@ export interface VerifyOptions extends WalkOptions, SignerOptions, ArchiveOption
   shard?: Shard;
   /** Whether to look for the likely causes of the first failures, which can mean reading a file again. Default: true. */
   hints?: boolean;
-  /** @internal The run's own reports, which `exact` does not count as unlisted. */
-  reports?: readonly string[];
-  /** @internal The descriptor that a report is printed to. */
-  printedTo?: number;
 }
 
 /** @internal */
-export interface Settings {
-  manifests: Input[];
-  embedded: boolean;
-  /** What `--file` names. Under `--inside` only their labels count, which are the names of members. */
-  files: Input[];
-  as: Name | undefined;
-  expected: Digest | undefined;
-  output: Path | Sink | undefined;
-  /** What `--root` names, or the archive once it is open. */
-  root: Tree | undefined;
-  openInside: OpenInside | undefined;
-  algorithm: Algorithm | undefined;
-  trust: Trust | undefined;
-  filter: Filter;
-  only: Only | undefined;
-  strict: boolean;
-  /** Under `--exact`: the run's own files, to which the manifests are added as they are read. */
-  exact: OwnFiles | undefined;
-  shard: Shard | undefined;
+export const VERIFY_TYPES: OptionTypes<VerifyOptions> = {
+  ...{ ...RUN_TYPES, ...WEB_TYPES, ...WALK_TYPES, ...ARCHIVE_TYPES, ...SIGNER_TYPES },
+  root: ['a path or a URL', (value) => typeof value === 'string' || value instanceof URL],
+  embedded: NOT_TEXT,
+  algorithm: TEXT,
+  strict: ANY,
+  ignoreMissing: NOT_TEXT,
+  exact: ANY,
+  only: TEXTS,
+  modes: TEXT,
+  file: ANY,
+  as: TEXT,
+  expect: TEXT,
+  output: TEXT_OR_FUNCTION,
+  wait: SECONDS,
+  shard: ANY,
+  hints: ANY,
+};
+
+/** @internal What the command adds to the library's options. */
+export interface VerifyRequest extends VerifyOptions {
+  /** The run's own reports, which may replace no input, and which `exact` does not count as unlisted. */
+  reports?: readonly string[];
+  /** The descriptor that a report is printed to. */
+  printedTo?: number;
 }
 
 /** @internal The site whose files a run checks: the one that `root` names, or else that of a manifest's URL. */
@@ -87,8 +89,8 @@ export function siteOf(manifests: readonly Source[], { root, file, inside }: Ver
   return manifests.find((manifest) => manifest instanceof URL);
 }
 
-/** Refuses combinations that would check less than they seem to. The messages name the command's flags. */
-function checkCombination(manifests: readonly Source[], options: VerifyOptions): void {
+/** @internal Refuses combinations that would check less than they seem to. The messages name the command's flags. */
+export function checkCombination(manifests: readonly Source[], options: VerifyOptions): void {
   const given = {
     '--as': options.as !== undefined,
     '--embedded': options.embedded,
@@ -130,7 +132,8 @@ function checkCombination(manifests: readonly Source[], options: VerifyOptions):
   if (!isSite && options.wait !== undefined) throw usageError('--wait asks a site again, and no site is being checked');
 }
 
-function checkFiles(manifests: readonly Source[], files: readonly Source[], options: VerifyOptions): void {
+/** @internal Refuses a wrong use of `--file` and of the flags that go with it. */
+export function checkFiles(manifests: readonly Source[], files: readonly Source[], options: VerifyOptions): void {
   const { file, expect, inside, embedded, as, output } = options;
   if (files.length === 0 && (file !== undefined || (manifests.length === 0 && !embedded && inside === undefined))) {
     throw usageError('name a manifest, or a file to verify');
@@ -148,39 +151,4 @@ function checkFiles(manifests: readonly Source[], files: readonly Source[], opti
   if (output !== undefined && !streamed) {
     throw usageError('--output releases data that arrives on standard input', 'use it with --expect, or with --file -');
   }
-}
-
-/** @internal */
-export async function settingsOf(
-  sources: readonly Source[],
-  options: VerifyOptions,
-  context: Context,
-): Promise<Settings> {
-  const { expect, output, shard, root, as } = options;
-  const named = [...listOf(options.file)];
-  checkCombination(sources, options);
-  checkFiles(sources, named, options);
-  checkShard(shard);
-  const { key, signature, trustedRoot, excludeFrom, inside } = options;
-  const reports = listOf(options.reports).map(asPath);
-  const outputs = typeof output === 'string' ? [...reports, asPath(output)] : reports;
-  refuseOverwrite(outputs, [sources, inside ?? named, key, signature, trustedRoot, excludeFrom]);
-  const manifests = sources.map((source) => context.input(source));
-  const openInside = insideOf(options, context);
-  const files = [...new Set(named)].map((file) => (openInside ? fileInput(asPath(String(file))) : context.input(file)));
-  const trust = await trustOf(options, context);
-  const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
-  const site = root instanceof URL && context.input(root) && (await context.web()).site(root);
-  const only = listOf(options.only);
-  return {
-    ...{ manifests, files, as, openInside, trust, algorithm, shard },
-    embedded: Boolean(options.embedded),
-    expected: expect === undefined ? undefined : parseExpected(expect, algorithm),
-    output: typeof output === 'string' ? asPath(output) : output,
-    root: site || (typeof root === 'string' ? context.folder(checkRoot(root, true)) : undefined),
-    filter: await filterOf(options, context),
-    only: only.length > 0 ? new (await import('./only.js')).Only(only) : undefined,
-    strict: Boolean(options.strict || options.exact),
-    exact: options.exact ? new OwnFiles(context).addOutputs(reports, options.printedTo, false) : undefined,
-  };
 }

@@ -2,113 +2,92 @@
 
 import { inPieces, Pace } from '../../async/pace.js';
 import { sortByName } from '../../async/sort.js';
-import { asPath } from '../../files/path.js';
 import { type Finding, fileProblem, type Problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';
 import { foldedName, joinName, type Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
 import { resultName, unlisted } from '../../pipeline/check/check.js';
-import type { Expectation } from '../../pipeline/load/expectations.js';
-import type { Manifest } from '../../pipeline/load/load.js';
-import type { Filter } from '../../pipeline/scan/filter.js';
+import { signatureHinter } from '../../pipeline/check/hints/second-signature.js';
+import type { FilterAudit } from '../../pipeline/scan/filter-audit.js';
+import { OwnFiles, signaturesBeside } from '../../pipeline/scan/own-files.js';
 import { listingOf } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
-import type { Listed, Tree } from '../../tree/tree.js';
-import type { Settings } from './options.js';
+import { type Listed, rootPath, type Tree } from '../../tree/tree.js';
+import type { ManifestRead } from './entries.js';
+import { ListedNames } from './listed-names.js';
+import type { Only } from './only.js';
+import type { ListedSettings } from './settings.js';
 
-/** The names that the manifests list under one root. */
-class Names {
-  /** Each with a slash added, to make a new string: a name as parsed is a slice, which keeps the manifest's text alive. */
-  readonly #keys = new Set<string>();
-
-  /** The folders that typed entries lie in. An mtree manifest need not list those, but they must be folders. */
-  readonly #implied = new Set<Name>();
-  /** An entry has a type, so the root is walked as mtree sees it: links are not followed, and folders count. */
-  isDescribed = false;
-
-  add({ plain, type }: Pick<Expectation, 'plain' | 'type'>): void {
-    this.#keys.add(`${plain}/`);
-    if (type === undefined) return;
-    this.isDescribed = true;
-    for (let cut = plain.indexOf('/'); cut > 0; cut = plain.indexOf('/', cut + 1))
-      this.#implied.add(plain.slice(0, cut));
-  }
-
-  covers({ kind, name }: Listed): boolean {
-    return kind !== 'failed' && (this.has(name) || (kind === 'folder' && this.#implied.has(name)));
-  }
-
-  has(name: Name): boolean {
-    return this.#keys.has(`${name}/`);
-  }
-
-  *[Symbol.iterator](): Generator<Name> {
-    for (const key of this.#keys) yield key.slice(0, -1);
-  }
-}
-
-/** The names that the manifests list, under each of their roots. */
-export class ListedNames {
-  readonly #context: Context;
-  readonly #roots = new Map<Name, Names>();
-
-  constructor(context: Context) {
-    this.#context = context;
-  }
-
-  /** A root's place, with `/` between its parts on every system. */
-  keyOf(root: Tree): Name {
-    return resultName(root, this.#context.rootPlaceOf(root));
-  }
-
-  under(root: Tree): Names {
-    const names = this.#roots.get(this.keyOf(root)) ?? new Names();
-    this.#roots.set(this.keyOf(root), names);
-    return names;
-  }
-
-  /** Roots may lie inside one another, so a file may be listed under any folder above it. */
-  hasUnderAnyRoot(place: Name): boolean {
-    for (let cut = place.indexOf('/'); cut >= 0; cut = place.indexOf('/', cut + 1)) {
-      const names = this.#roots.get(place.slice(0, cut)) ?? this.#roots.get(place.slice(0, cut + 1));
-      if (names?.has(place.slice(cut + 1))) return true;
-    }
-    return false;
-  }
-}
-
-interface Stranger {
+/** A thing that no manifest covers. */
+interface Extra {
   /** What its result is called. */
   name: Name;
   found: Listed;
   hints?: string[];
 }
 
+/** By `Tree.identifyRoot`. */
+type NamesByRoot = ReadonlyMap<string, ListedNames>;
+
+function namesByRoot(read: readonly ManifestRead[]): NamesByRoot {
+  const parts = new Map<string, ListedNames[]>();
+  for (const { manifest, names } of read) if (names) addTo(parts, manifest.root.identifyRoot(), names);
+  return new Map([...parts].map(([root, names]) => [root, ListedNames.union(names)]));
+}
+
+/** Roots may lie inside one another, so a file may be listed under any folder above it. */
+function isListedUnderAnyRoot(wholeName: Name, roots: NamesByRoot): boolean {
+  for (let cut = wholeName.indexOf('/'); cut >= 0; cut = wholeName.indexOf('/', cut + 1)) {
+    const names = roots.get(wholeName.slice(0, cut)) ?? roots.get(wholeName.slice(0, cut + 1));
+    if (names?.has(wholeName.slice(cut + 1))) return true;
+  }
+  return false;
+}
+
+/** Where a signer is required, only the signature that verified is exempt. Otherwise every possible one is. */
+function ownFilesOf(read: readonly ManifestRead[], { exact }: ListedSettings, context: Context): OwnFiles {
+  return new OwnFiles(context)
+    .addOutputs(exact?.reports ?? [], exact?.printedTo, false)
+    .add(read.map(({ manifest, verified }) => verified?.manifest ?? manifest.input))
+    .addSignatures(read.flatMap(({ manifest, verified }) => verified?.signatures ?? signaturesBeside(manifest.input)));
+}
+
 /**
  * On a disk that ignores Unicode form or letter case, a listed name can open a file that is stored under another.
- * If the two differ only in form, the file is that entry. If they differ in case it stays a stranger, with a hint.
+ * If the two differ only in form, the file is that entry. If they differ in case it stays unlisted, with a hint.
  */
-async function withoutAliases(strangers: Stranger[], root: Tree, names: Names, context: Context): Promise<Stranger[]> {
-  if (root.kind !== 'folder' || strangers.length === 0) return strangers;
-  const byFoldedName = new Map<Name, Stranger[]>();
-  for (const stranger of strangers) addTo(byFoldedName, foldedName(stranger.found.name), stranger);
-  const entries = new Set<Stranger>();
-  const pace = new Pace(context.signal);
+async function withoutAliases(
+  extras: Extra[],
+  root: Tree,
+  names: ListedNames,
+  { resolver, signal }: Context,
+): Promise<Extra[]> {
+  const folder = rootPath(root);
+  if (folder === undefined || extras.length === 0) return extras;
+  const byFoldedName = new Map<Name, Extra[]>();
+  for (const extra of extras) addTo(byFoldedName, foldedName(extra.found.name), extra);
+  const aliases = new Set<Extra>();
+  const pace = new Pace(signal);
   for (const listed of names) {
-    for (const stranger of byFoldedName.get(foldedName(listed)) ?? []) {
-      const { kind, name } = stranger.found;
-      if (kind === 'failed' || context.resolver.stored(asPath(context.rootPlaceOf(root)), listed) !== name) continue;
-      if (listed.normalize() === name.normalize()) entries.add(stranger);
-      else stranger.hints = [`it is listed as ${shown(listed)}, in another letter case, and would be missing on Linux`];
+    for (const extra of byFoldedName.get(foldedName(listed)) ?? []) {
+      const { kind, name } = extra.found;
+      if (kind === 'failed' || resolver.stored(resolver.folder(folder), listed) !== name) continue;
+      if (listed.normalize() === name.normalize()) aliases.add(extra);
+      else extra.hints = [`it is listed as ${shown(listed)}, in another letter case, and would be missing on Linux`];
     }
     if (pace.due) await pace.rest();
   }
-  return strangers.filter((stranger) => !entries.has(stranger));
+  return extras.filter((extra) => !aliases.has(extra));
+}
+
+/** Whether a walk should look at a name under `--only`. A folder that is not chosen itself may hold files that are. */
+function mayBeChosen(only: Only | undefined, name: Name, isFolder: boolean): boolean {
+  return !only || (isFolder ? only.mayLieIn(name) : only.globsFor(name, false).length > 0);
 }
 
 /** A closed folder may hide files of any shard, so it fails them all, though only one has the finding. */
-function eventsFor({ name, found, hints }: Stranger, inThisShard: boolean): (Finding | Problem)[] {
+function eventsFor({ name, found, hints }: Extra, inThisShard: boolean): (Finding | Problem)[] {
   const path = found.location;
   if (found.kind === 'failed') {
     const { reason } = found;
@@ -119,42 +98,48 @@ function eventsFor({ name, found, hints }: Stranger, inThisShard: boolean): (Fin
 }
 
 /** Everything unlisted, and every folder that could not be read, in name order. */
-export async function* unlistedEvents(
-  manifests: readonly Manifest[],
+export async function* findUnlisted(
   roots: readonly Tree[],
-  listed: ListedNames,
-  { filter: walking, only, exact: own, shard, trust }: Settings,
+  read: readonly ManifestRead[],
+  settings: ListedSettings,
+  audit: FilterAudit,
   context: Context,
 ): AsyncGenerator<(Finding | Problem)[]> {
-  const admits: Filter['admits'] = (name, isFolder) =>
-    walking.admits(name, isFolder) && (!only || (isFolder ? only.mayLieIn(name) : only.takes(name, false)));
-  const strangers: Stranger[] = [];
+  const { only, shard } = settings;
+  const listed = namesByRoot(read);
+  const own = ownFilesOf(read, settings, context);
   const seen = new Set<Name>();
-  for (const root of roots) {
-    const names = listed.under(root);
-    const key = listed.keyOf(root);
-    const here: Stranger[] = [];
-    for await (const batch of listingOf(root, { ...walking, admits }, context, names.isDescribed)) {
+
+  async function findUnder(root: Tree): Promise<Extra[]> {
+    const identity = root.identifyRoot();
+    const names = listed.get(identity) ?? new ListedNames();
+    const listing = listingOf(root, audit, context, {
+      describe: names.isDescribed,
+      within: (name, isFolder) => mayBeChosen(only, name, isFolder),
+    });
+    const extras: Extra[] = [];
+    for await (const batch of listing) {
       for (const found of batch) {
-        if (names.covers(found) || (found.kind === 'folder' && only?.takes(found.name, true) === false)) continue;
-        const place = joinName(key, found.name);
-        if (seen.has(place) || (found.kind !== 'failed' && listed.hasUnderAnyRoot(place))) continue;
-        if (
-          (found.kind === 'file' || found.kind === 'link') &&
-          (own?.has(root, found) || (await own?.hasCopy(root, found)))
-        )
+        const { kind, name, location } = found;
+        if (names.covers(found) || (kind === 'folder' && only?.globsFor(name, true).length === 0)) continue;
+        const wholeName = joinName(identity, name);
+        if (seen.has(wholeName) || (kind !== 'failed' && isListedUnderAnyRoot(wholeName, listed))) continue;
+        if ((kind === 'file' || kind === 'link') && (own.has(root, found) || (await own.hasCopy(root, found))))
           continue;
-        if (roots.length > 1) seen.add(place);
-        here.push({ name: (roots.length > 1 ? resultName(root, found.location) : found.name) || '.', found });
+        if (roots.length > 1) seen.add(wholeName);
+        extras.push({ name: (roots.length > 1 ? resultName(root, location) : name) || '.', found });
       }
     }
-    for (const stranger of await withoutAliases(here, root, names, context)) strangers.push(stranger);
+    return withoutAliases(extras, root, names, context);
   }
-  if (trust && strangers.length > 0) {
-    const hintsFor = (await import('../../pipeline/check/hints/slips.js')).signatureHinter(manifests);
-    for (const stranger of strangers) stranger.hints ??= hintsFor(stranger.found);
-  }
-  for await (const piece of inPieces(await sortByName(strangers, new Pace(context.signal)), context.signal)) {
-    yield piece.flatMap((stranger) => eventsFor(stranger, inShard(stranger.found.name, shard)));
+
+  const parts: Extra[][] = [];
+  for (const root of roots) parts.push(await findUnder(root));
+  const hintsFor = settings.manifests.trust && signatureHinter(read.map(({ manifest }) => manifest));
+  for await (const piece of inPieces(await sortByName(parts.flat(), new Pace(context.signal)), context.signal)) {
+    yield piece.flatMap((extra) => {
+      const hints = extra.hints ?? hintsFor?.(extra.found);
+      return eventsFor({ ...extra, hints }, inShard(extra.found.name, shard));
+    });
   }
 }

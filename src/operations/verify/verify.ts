@@ -1,63 +1,42 @@
 import { throwIfAborted } from '../../async/pace.js';
-import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
-import { DEFAULT_ALGORITHM } from '../../model/algorithm.js';
 import type { Verdict, VerifyEvent } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
-import { lastPart, type Name } from '../../model/name.js';
-import { requireModes } from '../../model/record.js';
-import { Checker } from '../../pipeline/check/check.js';
-import type { Gate } from '../../pipeline/save/gate.js';
-import { type Context, inContext } from '../../run/context.js';
-import { fileNameOf, type Source } from '../../run/input.js';
+import { conclude } from '../../pipeline/check/conclusion.js';
+import type { Evidence } from '../../pipeline/check/evidence.js';
+import { type Held, holdInSpool } from '../../pipeline/save/held.js';
+import type { Context } from '../../run/context.js';
+import { inContext } from '../../run/frame.js';
+import type { Source } from '../../run/input.js';
 import { checkLibraryOptions } from '../../run/library-options.js';
 import { asRun, type Operation, type Run } from '../../run/run.js';
-import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import type { Tree } from '../../tree/tree.js';
-import { listedEvents } from './listed.js';
-import { type Settings, settingsOf, type VerifyOptions } from './options.js';
+import { checkListed } from './listed.js';
+import { checkNamed } from './named.js';
+import { VERIFY_TYPES, type VerifyOptions, type VerifyRequest } from './options.js';
+import { checkPasted } from './pasted.js';
+import { resolveSettings, type Settings } from './settings.js';
 
-/** The archive is told what will probably be asked of it, so that it is usually read once. */
-function openArchive({ openInside, manifests, expected, algorithm, embedded }: Settings): Promise<Tree> | undefined {
-  const stated = manifests.map((input) => statedAlgorithm(fileNameOf(input) ?? '') ?? DEFAULT_ALGORITHM);
-  const known = expected?.algorithm ?? algorithm;
-  const mayBeRead = (name: Name): boolean => {
-    const ending = SIGNATURE_FILE_ENDINGS.find((one) => name.endsWith(one));
-    const stem = lastPart(ending ? name.slice(0, -ending.length) : name);
-    return isManifestName(stem) || isReleaseListName(stem);
-  };
-  return openInside?.(known ? [known] : stated, embedded ? mayBeRead : undefined);
-}
-
-async function* eventsOf(
-  given: Settings,
-  gate: Gate | undefined,
-  checker: Checker,
-  context: Context,
-): AsyncGenerator<VerifyEvent[]> {
-  const settings = { ...given, root: given.root ?? (await openArchive(given)) };
-  if (settings.files.length === 0 && !settings.expected) return yield* listedEvents(settings, checker, context);
-  return yield* (await import('./named.js')).namedEvents(settings, gate, checker, context);
+function gatherEvidence(settings: Settings, held: Held | undefined, context: Context): AsyncIterable<Evidence[]> {
+  switch (settings.mode) {
+    case 'listed':
+      return checkListed(settings, context);
+    case 'named':
+      return checkNamed(settings, held, context);
+    case 'pasted':
+      return checkPasted(settings, held, context);
+  }
 }
 
 /** @internal */
-export function verifyManifests(sources: readonly Source[], options: VerifyOptions): Operation<VerifyEvent, Verdict> {
-  return inContext(options, async function* (context) {
-    const settings = await settingsOf(sources, options, context);
+export function verifyManifests(sources: readonly Source[], options: VerifyRequest): Operation<VerifyEvent, Verdict> {
+  const named = [sources, options.file, options.root, options.inside, options.signature];
+  return inContext({ ...options, named }, async function* (context) {
+    const settings = await resolveSettings(sources, options, context);
     throwIfAborted(context.signal);
-    const { files, output, strict } = settings;
-    // A file that was named must be there, even under --ignore-missing.
-    const ignoreMissing = Boolean(options.ignoreMissing) && files.length === 0;
-    const modes = options.modes === undefined ? undefined : requireModes(options.modes);
-    const policy = { strict, ignoreMissing, hints: options.hints !== false, modes };
-    const checker = new Checker(policy, context);
-    const gate = output === undefined ? undefined : new (await import('../../pipeline/save/gate.js')).Gate(output);
-    try {
-      const verdict = yield* checker.conclude(eventsOf(settings, gate, checker, context));
-      if (verdict.ok) await gate?.release(context.signal);
-      return verdict;
-    } finally {
-      gate?.close();
-    }
+    const output = settings.mode === 'listed' ? undefined : settings.output;
+    const held = output === undefined ? undefined : holdInSpool(output, context);
+    const verdict = yield* conclude(gatherEvidence(settings, held, context), settings.conclusion, context);
+    if (verdict.ok) await held?.release();
+    return verdict;
   });
 }
 
@@ -72,7 +51,7 @@ export function verifyManifests(sources: readonly Source[], options: VerifyOptio
  */
 export function verify(manifests: Source | readonly Source[], options: VerifyOptions = {}): Run<VerifyEvent, Verdict> {
   async function* operation(): Operation<VerifyEvent, Verdict> {
-    checkLibraryOptions('verify', options);
+    checkLibraryOptions('verify', options, VERIFY_TYPES);
     return yield* verifyManifests([...listOf(manifests)], options);
   }
   return asRun(operation());

@@ -5,7 +5,7 @@ import type { Digest } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
 import type { Expectation } from './expectations.js';
 import { Fingerprints } from './fingerprints.js';
-import type { Manifest } from './load.js';
+import type { Manifest } from './manifest.js';
 
 const MOST_NAMED = 5;
 

@@ -6,11 +6,10 @@ import { decodeBagItName } from '../../manifest/read/names.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import type { EntryLine, Line, RecordLine } from '../../model/entry.js';
 import { type Diagnostic, note } from '../../model/finding.js';
-import { withoutAbsent } from '../../model/list.js';
 import { type Name, plainName } from '../../model/name.js';
 import type { Digest, FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
-import type { Manifest } from './load.js';
+import type { Manifest } from './manifest.js';
 
 /** What a manifest expects of one file. Consecutive lines for one name make one expectation. */
 export interface Expectation extends FileRecord {
@@ -35,7 +34,7 @@ export type IsMeant = (listed: { name: Name; unnamed?: boolean }) => boolean | P
 export function addDigest(expected: Expectation, digest: Digest, stated: Algorithm | undefined): void {
   const last = expected.digests.at(-1);
   if (!fitsStated(digest.algorithm, stated)) expected.otherAlgorithm ??= digest.algorithm;
-  // A new list of the exact length: a list that is pushed to takes room for seventeen items.
+  // A list that is pushed to takes room for seventeen items, which would be 130 MB more for a million entries.
   else if (!last) expected.digests = [digest];
   else if (last.digest !== digest.digest || last.algorithm !== digest.algorithm) expected.digests.push(digest);
 }
@@ -60,9 +59,9 @@ export class Expectations {
 
   async push(lines: readonly Line[]): Promise<(Expectation | Diagnostic)[]> {
     const decided = lines.some(isAmbiguous) ? await this.#decided(lines) : lines;
-    return withoutAbsent(
-      decided.map((line) => (line.kind === 'entry' || line.kind === 'record' ? this.#add(line) : this.#addOther(line))),
-    );
+    return decided
+      .map((line) => (line.kind === 'entry' || line.kind === 'record' ? this.#add(line) : this.#addOther(line)))
+      .filter((item) => item !== undefined);
   }
 
   /** The name under which a wheel's `RECORD` lists itself. Where it has been taken out of its folder, that must be plain. */
@@ -135,7 +134,7 @@ export class Expectations {
     if (name === line.name || !this.#isMeant) return line;
     const { input } = this.#manifest;
     if (input.kind === 'file') this.#isBag ??= statOf(siblingOf(input.path, 'bagit.txt')) !== undefined;
-    if (input.kind === 'member') this.#isBag ??= await input.archive.has?.(input.name.replace(/[^/]*$/, 'bagit.txt'));
+    if (input.kind === 'member') this.#isBag ??= await input.tree.has?.(input.name.replace(/[^/]*$/, 'bagit.txt'));
     return this.#isBag && !(await this.#isMeant(line)) ? { ...line, name } : line;
   }
 }

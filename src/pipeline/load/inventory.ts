@@ -3,14 +3,15 @@
 import type { Algorithm } from '../../model/algorithm.js';
 import { type Diagnostic, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
-import { compare, type FileRecord } from '../../model/record.js';
+import { compare, type FileRecord, joinRecords } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
 import { type Operation, passOn } from '../../run/run.js';
-import type { Filter } from '../scan/filter.js';
+import type { FilterAudit } from '../scan/filter-audit.js';
 import { Coverage } from './coverage.js';
 import type { Expectation } from './expectations.js';
-import { type Loaded, type LoadSettings, loadManifest, type Manifest } from './load.js';
+import { type Loaded, type LoadSettings, loadManifest } from './load.js';
+import type { Manifest } from './manifest.js';
 
 /** Of one manifest. The rest are counted. */
 const MOST_FAULTS = 10;
@@ -29,15 +30,9 @@ export interface Inventory {
 
 /** The record that has all that two records of one file say, or nothing if they contradict each other. */
 export function unionOf(earlier: Item, later: Item): Item | undefined {
-  const digests = [...earlier.digests];
-  for (const digest of later.digests) {
-    const known = digests.find(({ algorithm }) => algorithm === digest.algorithm);
-    if (!known) digests.push(digest);
-    else if (known.digest !== digest.digest) return undefined;
-  }
-  if (compare(earlier, later).result === 'different') return undefined;
-  const { type = later.type, size = later.size, mode = later.mode, target = later.target } = earlier;
-  return { ...later, ...earlier, type, digests, size, mode, target };
+  const union = joinRecords([earlier, later]);
+  const hasTwoOfOne = new Set(union.digests.map(({ algorithm }) => algorithm)).size < union.digests.length;
+  return hasTwoOfOne || compare(earlier, later).result === 'different' ? undefined : { ...later, ...earlier, ...union };
 }
 
 /** What is wrong with a file whose two records have no union. */
@@ -53,7 +48,7 @@ export function conflictOf(earlier: FileRecord, later: FileRecord): string {
  */
 export async function* inventoryOf(
   manifest: Manifest,
-  { filter, ...settings }: LoadSettings & { filter?: Filter },
+  { audit, ...settings }: LoadSettings & { audit?: FilterAudit },
   context: Context,
 ): Operation<Note | Problem, Inventory & Loaded> {
   const files = new Map<Name, Item>();
@@ -68,8 +63,9 @@ export async function* inventoryOf(
   };
   const take = (item: Expectation | Diagnostic): item is Note | Problem => {
     if (item.kind === 'note' || item.kind === 'problem') return true;
+    if (item.kind === 'expectation') audit?.meet(item.plain, item.type === 'folder');
     if (item.kind === 'malformed') fault(item.line, item.reason);
-    else if (filter?.admitsListed(item.plain, item.type === 'folder') !== false) {
+    else if (audit?.filter.admitsListed(item.plain, item.type === 'folder') !== false) {
       isDescribed ||= item.type !== undefined;
       const earlier = files.get(item.plain);
       if (item.digests.length === 0) bare.push(item);

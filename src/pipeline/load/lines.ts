@@ -12,7 +12,10 @@ import { fileNameOf } from '../../run/input.js';
 import type { Operation } from '../../run/run.js';
 import { looksLikeDetachedSignature } from '../../signature/sniff.js';
 import { looksLikeArchive } from '../../tree/archive/sniff.js';
-import type { Manifest } from './load.js';
+import type { Manifest } from './manifest.js';
+
+/** The error for a manifest that turns out to be a page of HTML. */
+export class IsWebPage extends SumgateError {}
 
 function hintsFor(start: Buffer, fault: MalformedLine | undefined): string[] {
   if (start.toString().trim() === '') return ['it is empty'];
@@ -77,6 +80,7 @@ export async function* linesOf(
   } catch (error) {
     if (!(error instanceof SumgateError) || error.code !== 'MANIFEST') throw unreadable(manifest, error);
     const hints = error.hints.length > 0 ? error.hints : hintsFor(parser.start, undefined);
-    throw new SumgateError('MANIFEST', `${shown(manifest.label)}: ${error.message}`, { hints });
+    const Failure = looksLikeHtml(parser.start) ? IsWebPage : SumgateError;
+    throw new Failure('MANIFEST', `${shown(manifest.label)}: ${error.message}`, { hints });
   }
 }

@@ -1,16 +1,12 @@
-/** The one way in which a manifest is loaded: its signature is checked, and then it is read into expectations. */
-
-import { parentOf, tidyPath, WORKING_FOLDER } from '../../files/path.js';
-import { peek, readWhole, replayable } from '../../files/read.js';
-import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
+import { peek, readWhole } from '../../files/read.js';
+import { isManifestName, isReleaseListName } from '../../manifest/file-name.js';
 import { tooLargeToHold, WHOLE_LIMIT } from '../../manifest/read/limits.js';
 import type { Parser } from '../../manifest/read/parser.js';
-import { type Algorithm, fitsStated } from '../../model/algorithm.js';
-import { SumgateError, usageError } from '../../model/error.js';
+import { SumgateError } from '../../model/error.js';
 import { asProblem, type Diagnostic, type Note, note, type Signature } from '../../model/finding.js';
 import { lastPart, type Name, plainName } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import { folderOf, isRemotePlainHttp } from '../../model/url.js';
+import { isRemotePlainHttp } from '../../model/url.js';
 import type { Context } from '../../run/context.js';
 import { fileNameOf, type Input } from '../../run/input.js';
 import { type Operation, passOn } from '../../run/run.js';
@@ -19,24 +15,9 @@ import { BUNDLE_ENDINGS, BUNDLE_HEAD_BYTES, looksLikeBundle } from '../../signat
 import type { Tree } from '../../tree/tree.js';
 import { addDigest, type Expectation, Expectations, type IsMeant } from './expectations.js';
 import { linesOf, unreadable } from './lines.js';
-import type { Trust } from './signed.js';
-
-export interface Manifest {
-  input: Input;
-  /** What messages call it. */
-  label: string;
-  /** The algorithm that `-a` or its name states. */
-  stated: Algorithm | undefined;
-}
-
-/** A manifest, and the tree that its names start from. */
-export interface RootedManifest extends Manifest {
-  root: Tree;
-  /** The user named this very manifest, or it is the sidecar of the file that they named. */
-  chosen: boolean;
-  /** The user named the root, so no file outside it can be the one that they mean. */
-  isRootGiven?: boolean;
-}
+import type { Manifest } from './manifest.js';
+import { withOperandHint } from './operand-hint.js';
+import type { Trust } from './trust.js';
 
 export interface LoadSettings {
   /** With it, nothing is parsed until a signature has verified. */
@@ -45,6 +26,8 @@ export interface LoadSettings {
   isMeant?: IsMeant;
   /** A manifest that lists nothing is no problem. */
   mayBeEmpty?: boolean;
+  /** It is one operand among several, so it may be a site or a download whose flag was forgotten. */
+  mayBeMistaken?: boolean;
 }
 
 export interface Loaded {
@@ -57,29 +40,6 @@ export interface Loaded {
   selfNames: Name[];
   /** How it was written. Absent unless it is a text that was read to its end. */
   form?: Pick<Parser, 'style' | 'leadingComments' | 'signed'>;
-}
-
-/** `asked` is what `-a` says. It is a usage error if the manifest's name states another algorithm. */
-export function manifestOf(input: Input, asked: Algorithm | undefined): Manifest {
-  const named = statedAlgorithm(fileNameOf(input) ?? '');
-  if (asked && !fitsStated(asked, named)) {
-    throw usageError(`the name ${shown(input.label)} states ${named}, but -a says ${asked}`);
-  }
-  const label = input.kind === 'stream' && input.path === undefined ? 'standard input' : input.label;
-  return { input, label, stated: asked ?? named };
-}
-
-/** The tree that a manifest lies in: its folder on a disk, in an archive or on a site. A stream's is the working folder. */
-export async function homeOf(input: Input, context: Context): Promise<Tree> {
-  if (input.kind === 'url') return (await context.web()).site(folderOf(input.url));
-  if (input.kind === 'member') return input.archive.below(input.name.replace(/\/?[^/]*$/, ''));
-  return context.folder(input.kind === 'file' ? tidyPath(parentOf(input.path)) : WORKING_FOLDER);
-}
-
-export function rooted(input: Input, root: Tree, asked: Algorithm | undefined, chosen: boolean): RootedManifest {
-  // A hint may need to read it again.
-  const source = input.kind === 'stream' ? { ...input, bytes: replayable(input.bytes) } : input;
-  return { ...manifestOf(source, asked), root, chosen };
 }
 
 /** The test for a name that is meant, where all of a tree's listed files are to be checked. */
@@ -172,7 +132,7 @@ async function* loadUnsigned(
  */
 export async function* loadManifest(
   manifest: Manifest,
-  { trust, isMeant, mayBeEmpty = false }: LoadSettings,
+  { trust, isMeant, mayBeEmpty = false, mayBeMistaken }: LoadSettings,
   context: Context,
 ): Operation<Expectation | Diagnostic, Loaded> {
   const expectations = new Expectations(manifest, isMeant);
@@ -186,7 +146,8 @@ export async function* loadManifest(
     yield expectations.end();
     return { complete: true, signatures: [], selfNames: expectations.selfNames(), ...loaded };
   } catch (error) {
-    yield [...expectations.end(), asProblem(error, 'MANIFEST', 'SIGNATURE')];
+    const problem = asProblem(error, 'MANIFEST', 'SIGNATURE');
+    yield [...expectations.end(), mayBeMistaken ? withOperandHint(problem, error, manifest.input) : problem];
     return { complete: false, signatures: [], selfNames: [] };
   }
 }

@@ -1,40 +1,8 @@
-import { usageError } from '../../model/error.js';
-import { listOf } from '../../model/list.js';
 import type { Context } from '../../run/context.js';
-import type { Source } from '../../run/input.js';
-import { checkSignerOptions } from '../../signature/options.js';
-import type { Trust } from './signed.js';
+import { namesSigner, type SignerOptions } from './signer-options.js';
+import type { Trust } from './trust.js';
 
-/** Who must have signed each manifest. Setting one of these to `undefined` is refused, unless another names a signer. */
-export interface SignerOptions {
-  /** Public keys, of which any one may have signed: a key file's path or bytes, or a minisign key as it is printed. */
-  key?: string | Uint8Array | readonly (string | Uint8Array)[];
-  /** The signature, where it is neither embedded nor beside the manifest. */
-  signature?: Source;
-  /** The exact identity in a Sigstore certificate. It needs `issuer`. */
-  identity?: string;
-  /** A regular expression that the whole identity must match. It needs `issuer`. */
-  identityRegexp?: string;
-  issuer?: string;
-  /** `OWNER/NAME`: signed through Sigstore by a GitHub Actions workflow of that source repository. */
-  repo?: string;
-  /** Sigstore's trusted root, in place of the public instance's. */
-  trustedRoot?: string | Uint8Array;
-}
-
-/** @internal Whether a signature is required. It refuses a wrong combination. */
-export function namesSigner(options: SignerOptions): boolean {
-  const { key, identity, identityRegexp, issuer, repo, signature, trustedRoot } = options;
-  if (key !== undefined && listOf(key).length === 0) throw usageError('the list of keys is empty');
-  const given = {
-    keys: listOf(key).length,
-    signature: signature !== undefined,
-    trustedRoot: trustedRoot !== undefined,
-  };
-  return checkSignerOptions({ identity, identityRegexp, issuer, repo, ...given });
-}
-
-/** @internal The schemes are loaded only where a signer is named. */
+/** Whose signature the run requires, if anyone's. The schemes are large, so they are loaded only then. */
 export async function trustOf(options: SignerOptions, context: Context): Promise<Trust | undefined> {
-  return namesSigner(options) ? new (await import('./signed.js')).Trust(options, context) : undefined;
+  return namesSigner(options) ? new (await import('./trust.js')).Trust(options, context) : undefined;
 }

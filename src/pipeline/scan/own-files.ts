@@ -13,7 +13,7 @@ import { percentDecoded } from '../../model/url.js';
 import type { Context } from '../../run/context.js';
 import { besideOf, fileInput, fileNameOf, type Input } from '../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import { isUnread, type Listed, type Location, type Tree } from '../../tree/tree.js';
+import { isUnread, type Listed, type Location, rootPath, type Tree } from '../../tree/tree.js';
 
 /** Every file that could be a signature of a manifest. */
 export function signaturesBeside(input: Input): Input[] {
@@ -48,7 +48,7 @@ class Entries {
     const known = this.#files.size > 0 && this.#files.get(foldedName(lastPart(name)));
     if (!known) return false;
     known.places ??= new Set(known.inputs.flatMap((input) => this.#placeOf(input) ?? []));
-    return known.places.has(this.#context.placeOf(tree, location));
+    return known.places.has(tree.identify(location));
   }
 
   #placeOf(input: Input): Location | undefined {
@@ -93,16 +93,17 @@ export class OwnFiles {
   has(tree: Tree, found: Listed): boolean {
     if (this.#files.has(tree, found)) return true;
     if (found.kind === 'file' && !found.isLink && this.#signatures.has(tree, found)) return true;
-    const stats = this.#printed && tree.kind === 'folder' && statOf(asPath(found.location));
+    const path = this.#printed && tree.pathAt(found.location);
+    const stats = path && statOf(path);
     return Boolean(stats && this.#printed && identityOf(stats) === identityOf(this.#printed));
   }
 
   /** The same, or a link to such a file. No manifest can list that link rightly, since it would list itself. */
   hasOrLinksTo(tree: Tree, found: Listed): boolean {
     if (this.has(tree, found)) return true;
-    if (!found.isLink || found.kind === 'link' || tree.kind !== 'folder' || this.#signatures.has(tree, found))
-      return false;
-    const target = finalTarget(asPath(found.location));
+    const path = found.isLink && found.kind !== 'link' ? tree.pathAt(found.location) : undefined;
+    if (path === undefined || this.#signatures.has(tree, found)) return false;
+    const target = finalTarget(path);
     const name = baseNameOf(target);
     return this.has(tree, { kind: 'file', name, location: target });
   }
@@ -137,7 +138,8 @@ export class OwnFiles {
     if (original.kind === 'url') return percentDecoded(original.url.pathname).endsWith(`/${name}`);
     if (original.kind !== 'file') return false;
     if (!nameOf(absolutePath(original.path)).endsWith(`/${name}`)) return false;
-    const root = asPath(this.#context.rootPlaceOf(tree));
-    return tree.kind !== 'folder' || nameBelow(root, this.#context.resolver.entry(original.path)) === undefined;
+    const { resolver } = this.#context;
+    const root = rootPath(tree);
+    return root === undefined || nameBelow(resolver.folder(root), resolver.entry(original.path)) === undefined;
   }
 }

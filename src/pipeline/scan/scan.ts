@@ -1,14 +1,15 @@
 /** Lists a tree and hashes its files: what `create`, `digest` and `diff` have in common. */
 
 import { interleave } from '../../async/interleave.js';
+import type { Matcher } from '../../glob/pattern.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
-import { isUnread, type Listed, type Location, type Request, type Tree } from '../../tree/tree.js';
-import type { Filter } from './filter.js';
+import { isUnread, type Listed, type Location, type Request, rootPath, type Tree } from '../../tree/tree.js';
+import type { FilterAudit } from './filter-audit.js';
 
 export interface Scanned {
   kind: 'scanned';
@@ -29,11 +30,20 @@ export interface ScanSettings {
 
 type Step = (Request & { name: Name }) | Note | Problem;
 
-/** Everything in a tree that the filter lets through. The tree must not be a site. */
-export function listingOf(tree: Tree, filter: Filter, context: Context, describe = false): AsyncIterable<Listed[]> {
-  if (!tree.list) throw new TypeError('a site cannot be listed');
-  filter.startAt(tree);
-  return tree.list({ admits: filter.admits, skipLinks: filter.skipLinks, describe, signal: context.signal });
+/**
+ * Everything in a tree that the audit's filter lets through, and that is also `within` some part of it, if that is given.
+ * The tree must be one that can be listed.
+ */
+export function listingOf(
+  tree: Tree,
+  audit: FilterAudit,
+  context: Context,
+  { describe, within }: { describe?: boolean; within?: Matcher } = {},
+): AsyncIterable<Listed[]> {
+  if (!tree.list) throw new TypeError(`a ${tree.noun} cannot be listed`);
+  const walking = audit.walkSettings(rootPath(tree));
+  const admits: Matcher = (name, isFolder) => walking.admits(name, isFolder) && (within?.(name, isFolder) ?? true);
+  return tree.list({ ...walking, admits, describe, signal: context.signal });
 }
 
 function stepFor(found: Listed, { algorithms, strict, describe }: ScanSettings): Step {

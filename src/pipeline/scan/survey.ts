@@ -13,6 +13,7 @@ import { folderOf, leavesRoot, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
 import type { Filter } from './filter.js';
+import { FilterAudit } from './filter-audit.js';
 import { placesOf } from './places.js';
 
 /** What is known of a file without reading it. Not its change time, which our own linking moves. */
@@ -28,6 +29,8 @@ interface State {
 
 /** A regular file, as it was before it was hashed. */
 export interface Surveyed extends Place {
+  /** The place of the earliest operand that holds it, counted from 0. */
+  operand: number;
   state: State;
 }
 
@@ -45,63 +48,65 @@ export function isUnchanged({ location, state }: Surveyed): boolean {
   return isDeepStrictEqual(current, state);
 }
 
-/** The regular files at and below some paths. No link is followed, and each entry comes once. */
-export class Survey {
-  /** What was skipped, or could not be examined. */
-  readonly diagnostics: (Note | Problem)[] = [];
-  readonly #files: Surveyed[] = [];
-  /** The place of each operand among the others, by its name. */
-  readonly #operands = new Map<Name, number>();
-  readonly #filter: Filter;
-  readonly #context: Context;
+/** A file that is found, or what there is to say of a thing that is skipped or cannot be examined. */
+export type Sighting = (Surveyed & { kind: 'file' }) | Note | Problem;
 
-  constructor(filter: Filter, context: Context) {
-    this.#filter = filter;
-    this.#context = context;
-  }
-
-  /** Yields the files as they are found. */
-  async *walk(paths: readonly Path[]): AsyncGenerator<Surveyed[]> {
-    const { resolver, signal } = this.#context;
-    const places = (await placesOf(paths, WORKING_FOLDER, undefined, resolver)).filter(({ location }) => {
-      const isLink = lstatOf(location)?.isSymbolicLink();
-      if (isLink) this.diagnostics.push(note(`${shown(location)}: skipped: it is a link`));
-      return !isLink;
-    });
-    for (const [at, { name }] of places.entries()) if (!this.#operands.has(name)) this.#operands.set(name, at);
-    const seen = new Set<Path>();
-    const isFirst = (path: Path): boolean => places.length < 2 || seen.size < seen.add(resolver.entry(path)).size;
-    for await (const batch of walk(places, { ...this.#filter, skipLinks: true, signal })) {
-      const before = this.#files.length;
-      for (const found of batch) {
-        if (found.kind === 'failed') this.diagnostics.push(fileProblem(found.location, found.reason));
-        else if (found.kind === 'file' && isFirst(found.location)) this.#add(found);
-      }
-      yield this.#files.slice(before);
-    }
-    this.diagnostics.push(...this.#filter.warnings());
-  }
-
-  /** The place of the earliest operand that holds a file. */
-  operandOf({ name }: Surveyed): number {
-    let earliest = (leavesRoot(name) ? undefined : this.#operands.get('')) ?? Number.POSITIVE_INFINITY;
-    for (let start = name; start !== ''; start = folderOf(start)) {
-      earliest = Math.min(earliest, this.#operands.get(start) ?? earliest);
+/** Returns the function that says which is the earliest of these places to hold a name. */
+function operandFinder(places: readonly Place[]): (name: Name) => number {
+  const operands = new Map(places.map(({ name }, at): [Name, number] => [name, at]).reverse());
+  return (name) => {
+    let earliest = (leavesRoot(name) ? undefined : operands.get('')) ?? places.length;
+    for (let start = name; start !== '' && places.length > 1; start = folderOf(start)) {
+      earliest = Math.min(earliest, operands.get(start) ?? earliest);
     }
     return earliest;
-  }
+  };
+}
 
-  /** Once the walk has ended. */
-  inNameOrder(): Promise<Surveyed[]> {
-    return sortByName(this.#files, new Pace(this.#context.signal));
+function examine({ name, location }: Place, operand: number): Sighting[] {
+  try {
+    const state = stateOf(location);
+    return state ? [{ kind: 'file', name, location, operand, state }] : [];
+  } catch (error) {
+    return [fileProblem(location, systemText(error))];
   }
+}
 
-  #add({ name, location }: Place): void {
-    try {
-      const state = stateOf(location);
-      if (state) this.#files.push({ name, location, state });
-    } catch (error) {
-      this.diagnostics.push(fileProblem(location, systemText(error)));
-    }
+/** The regular files at and below some paths, as they are found. No link is followed, and each entry comes once. */
+export async function* findRegularFiles(
+  paths: readonly Path[],
+  filter: Filter,
+  context: Context,
+): AsyncGenerator<Sighting[]> {
+  const { resolver, signal } = context;
+  const named = await placesOf(paths, WORKING_FOLDER, undefined, resolver);
+  const links = new Set(named.filter(({ location }) => lstatOf(location)?.isSymbolicLink()));
+  yield [...links].map(({ location }) => note(`${shown(location)}: skipped: it is a link`));
+
+  const places = named.filter((place) => !links.has(place));
+  const operandOf = operandFinder(places);
+  const audit = new FilterAudit(filter);
+  // Only several operands can lead to one entry twice.
+  const seen = places.length > 1 ? new Set<Path>() : undefined;
+  for await (const batch of walk(places, { ...audit.walkSettings(undefined), skipLinks: true, signal })) {
+    yield batch.flatMap((found) => {
+      if (found.kind === 'failed') return fileProblem(found.location, found.reason);
+      if (found.kind !== 'file' || seen?.has(resolver.entry(found.location))) return [];
+      seen?.add(resolver.entry(found.location));
+      return examine(found, operandOf(found.name));
+    });
   }
+  yield audit.warnings();
+}
+
+/** All that a search found: its files in name order, and what it had to say. */
+export async function sortSightings(
+  sightings: readonly Sighting[],
+  signal: AbortSignal | undefined,
+): Promise<{ files: Surveyed[]; diagnostics: (Note | Problem)[] }> {
+  const files = await sortByName(
+    sightings.filter((item) => item.kind === 'file'),
+    new Pace(signal),
+  );
+  return { files, diagnostics: sightings.filter((item) => item.kind !== 'file') };
 }

@@ -13,12 +13,12 @@ import type { Input } from '../../run/input.js';
 import type { Operation } from '../../run/run.js';
 import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { isUnread, type Tree } from '../../tree/tree.js';
-import type { Filter } from './filter.js';
+import type { FilterAudit } from './filter-audit.js';
 import { listingOf, scan } from './scan.js';
 
 export interface DigestSettings {
   algorithm: Algorithm;
-  filter: Filter;
+  audit: FilterAudit;
   strict?: boolean;
 }
 
@@ -28,18 +28,13 @@ export interface DigestSettings {
  */
 export async function* digestTree(
   tree: Tree,
-  { algorithm, filter, strict }: DigestSettings,
+  { algorithm, audit, strict }: DigestSettings,
   context: Context,
 ): Operation<Note | Problem, FileRecord | undefined> {
   const entries: Entry[] = [];
   let size = 0;
   let isWhole = true;
-  for await (const batch of scan(
-    tree,
-    listingOf(tree, filter, context),
-    { algorithms: [algorithm], strict },
-    context,
-  )) {
+  for await (const batch of scan(tree, listingOf(tree, audit, context), { algorithms: [algorithm], strict }, context)) {
     for (const item of batch) {
       if (item.kind === 'problem') isWhole = false;
       if (item.kind !== 'scanned') continue;

@@ -213,8 +213,13 @@ function treeOf(snapshot: Snapshot, top: Name): Archive {
   const locate = (name: Name): Location =>
     top === '' && name === '' ? file.name : `${file.name}/${name === '' ? top : joinName(top, name)}`;
   return {
-    kind: 'archive',
+    noun: 'archive',
     location: locate(''),
+    shows: { linksAndFolders: true, modes: 'stored' },
+    reader: snapshot,
+    pathAt: () => undefined,
+    identify: (location) => location,
+    identifyRoot: () => locate(''),
     locate,
     below: (name) => treeOf(snapshot, plainName(joinName(top, name))),
     read: (requests, options) => read(snapshot, requests, options),

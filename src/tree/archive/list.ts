@@ -46,7 +46,7 @@ export async function* listContents(
   contents: Contents,
   top: Name,
   locate: (name: Name) => Location,
-  { admits, skipLinks, describe, signal }: ListOptions,
+  { admits, onMeet, skipLinks, describe, signal }: ListOptions,
 ): AsyncGenerator<Listed[]> {
   const pace = new Pace(signal);
   const start = contents.find(top, true);
@@ -95,7 +95,9 @@ export async function* listContents(
     const item = listed(name, locate(name), found);
     if (isLink) item.isLink = true;
     // What cannot be examined may be a folder, and then `include` must not hide it.
-    if (!admits(name, item.kind === 'folder' || item.kind === 'failed')) continue;
+    const mayBeFolder = item.kind === 'folder' || item.kind === 'failed';
+    onMeet?.(name, mayBeFolder);
+    if (!admits(name, mayBeFolder)) continue;
     const throughLink = frame.throughLink || isLink;
     if (found.kind !== 'folder') {
       batch.push(item);

@@ -5,6 +5,7 @@ import { type Hasher, loadHasher } from '../../hash/backends.js';
 import { REPORT_MS } from '../../hash/progress.js';
 import type { Progress, RunOptions } from '../../hash/task.js';
 import type { Algorithm } from '../../model/algorithm.js';
+import { looksLikeHtml } from '../../model/sniff.js';
 import { decompress } from './decompress.js';
 import { type ArchiveFile, MOST_UNKNOWN_BYTES } from './file.js';
 import { ambiguous, cutShort, fault, isZero, type Member } from './member.js';
@@ -46,7 +47,7 @@ function notAnArchive(head: Buffer, compression: Compression | undefined): Error
   const text = head.toString('latin1');
   const subject = compression ? `not an archive: its ${compression} content` : 'not an archive: it';
   if (head.length === 0) return fault(`${subject} is empty`);
-  if (/^(?:\xef\xbb\xbf)?\s*<(?:!doctype html|html|head|body)/i.test(text)) {
+  if (looksLikeHtml(head)) {
     return fault(`${subject} is an HTML page`, 'the download may have given an error page or a login page');
   }
   if (text.startsWith('version https://git-lfs'))

@@ -5,7 +5,7 @@ import zlib from 'node:zlib';
 import { type Hasher, loadHasher } from '../../hash/backends.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { compare, type FileRecord } from '../../model/record.js';
-import { looksLikeHtml } from '../../model/sniff.js';
+import { isUnexpectedPage } from '../../model/sniff.js';
 import { count } from '../../model/text.js';
 import { isUnread, type Unread } from '../tree.js';
 import type { Answer } from './client.js';
@@ -160,8 +160,10 @@ async function newTally(wanted: Wanted, spare: SpareHashers, isCopied: boolean):
     finish(length) {
       const found = outcome(length);
       for (const [algorithm, hasher] of hashers) spare.set(algorithm, [...(spare.get(algorithm) ?? []), hasher]);
-      const isSuspect = expected && !matches(expected, found) && !/\.x?html?$/i.test(url.pathname);
-      return isSuspect && looksLikeHtml(Buffer.concat(start)) ? { ...found, hints: [HTML_HINT] } : found;
+      const hasFailed = expected && !matches(expected, found);
+      return hasFailed && isUnexpectedPage(url.pathname, Buffer.concat(start))
+        ? { ...found, hints: [HTML_HINT] }
+        : found;
     },
   };
 }

@@ -3,10 +3,9 @@
 import { createHash } from 'node:crypto';
 import type { Limit } from '../../async/order.js';
 import { now } from '../../async/pace.js';
-import { SumgateError } from '../../model/error.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { shownUrl } from '../../model/url.js';
-import { isUnread, type Request, type Unread } from '../tree.js';
+import { BrokenStream, isUnread, type Request, type Unread } from '../tree.js';
 import { decode, type Form, isNamedCompressed, matches, receive, type Served, type SpareHashers } from './body.js';
 import type { Answer, Client } from './client.js';
 import { Fault } from './fault.js';
@@ -161,7 +160,7 @@ async function* resumed(
       }
     }
   } catch (error) {
-    throw error instanceof Fault ? new SumgateError('FILE', `${shownUrl(url)}: ${error.message}`) : error;
+    throw error instanceof Fault ? new BrokenStream(shownUrl(url), error.message) : error;
   }
 }
 

@@ -161,8 +161,13 @@ export function openWeb({ typed, headers = {}, timeout = DEFAULT_TIMEOUT_SECONDS
 
   function treeAt(location: Location, own: Root): Tree {
     return {
-      kind: 'site',
+      noun: 'site',
       location,
+      shows: { linksAndFolders: false, modes: 'none' },
+      reader: session,
+      pathAt: () => undefined,
+      identify: (other) => other,
+      identifyRoot: () => location,
       locate: (name) => locationOf(location, name),
       below: (name) => treeAt(asFolder(locationOf(location, name)), own),
       read: (requests, options) => read(own, requests, options),

@@ -1,8 +1,6 @@
-import { isManifestName, isReleaseListName } from '../../../manifest/file-name.js';
-import type { Problem } from '../../../model/finding.js';
 import { lastPart, type Name } from '../../../model/name.js';
 import { literalGlob, shellWord } from '../../../model/text.js';
-import { fileNameOf, type Input } from '../../../run/input.js';
+import { fileNameOf } from '../../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../../signature/sniff.js';
 import type { Listed } from '../../../tree/tree.js';
 import type { Manifest } from '../../load/manifest.js';

@@ -1,0 +1,207 @@
+/** Turns one manifest's entries into checks, in their order and while the manifest is still being read. */
+
+import { statOf } from '../../files/lookup.js';
+import { isAbsoluteName, mayLeaveRoot, type Path } from '../../files/path.js';
+import { sidecarTarget } from '../../manifest/file-name.js';
+import { ABSOLUTE_NAMES_HINT } from '../../manifest/read/names.js';
+import { type Diagnostic, note, problem } from '../../model/finding.js';
+import type { Name } from '../../model/name.js';
+import { inShard } from '../../model/shard.js';
+import { shown } from '../../model/text.js';
+import { type Check, checkOf, resultName } from '../../pipeline/check/check.js';
+import type { CheckStep } from '../../pipeline/check/evidence.js';
+import { Coverage } from '../../pipeline/load/coverage.js';
+import type { Expectation } from '../../pipeline/load/expectations.js';
+import { existsIn, type Loaded, loadManifest } from '../../pipeline/load/load.js';
+import type { RootedManifest } from '../../pipeline/load/manifest.js';
+import { hasOtherSpellings, respelled } from '../../pipeline/load/spellings.js';
+import { type EntryCount, type Exemption, noEntries } from '../../run/account.js';
+import type { Context } from '../../run/context.js';
+import { fileNameOf } from '../../run/input.js';
+import { passOn } from '../../run/run.js';
+import type { Tree, Unread } from '../../tree/tree.js';
+import { ListedNames } from './listed-names.js';
+import type { ListedSettings } from './settings.js';
+
+const UNDER_EXACT: Unread = { kind: 'unreadable', reason: 'an absolute or .. name is not followed under --exact' };
+
+const OUTSIDE_ROOT: Unread = {
+  kind: 'unreadable',
+  reason: 'its name is absolute, and leads to a file outside --root',
+  hints: [ABSOLUTE_NAMES_HINT],
+};
+
+export interface EntrySettings extends Pick<ListedSettings, 'manifests' | 'only' | 'shard' | 'exact'> {
+  /** Results are then named from the working folder, since one name could mean several files. */
+  hasSeveralRoots: boolean;
+  /** Where `--root` names a folder: whether a path lies in it. */
+  liesInRoot: ((path: Path) => boolean) | undefined;
+}
+
+/** What the rest of the run must know of a manifest that has been read. */
+export interface ManifestRead {
+  kind: 'manifest-read';
+  manifest: RootedManifest;
+  /** It was read to its end, so all that it lists is known. */
+  complete: boolean;
+  verified: Loaded['verified'];
+  /** They are kept only under `--exact`. */
+  names: ListedNames | undefined;
+  /** The globs of `--only` that took one of its entries. */
+  usedGlobs: string[];
+}
+
+/** Whether a digest stands alone, and the manifest's own name does not say whose it is. `tool-sha256-1.9.txt` does not. */
+async function namesNoFile({ name }: Expectation, { input, root }: RootedManifest): Promise<boolean> {
+  if (name === '-') return true;
+  return /^\.\d/.test(fileNameOf(input)?.slice(name.length) ?? '') && (await root.has?.(name)) === false;
+}
+
+function isFileIn(root: Tree, name: Name): boolean {
+  const path = root.pathAt(root.locate(name));
+  return path !== undefined && Boolean(statOf(path)?.isFile());
+}
+
+function countIn(count: EntryCount, { type = 'file' }: Expectation): void {
+  count.entries++;
+  if (type === 'file') count.files++;
+}
+
+/** The state of one manifest's reading. */
+class EntryReader {
+  readonly #manifest: RootedManifest;
+  readonly #settings: EntrySettings;
+  readonly #coverage: Coverage;
+  readonly #counts = noEntries();
+  readonly #usedGlobs = new Set<string>();
+  readonly #names: ListedNames | undefined;
+  /** The file that a sidecar is named after, until an entry lists it. */
+  #unmetTarget: Name | undefined;
+  #hasNamelessDigest = false;
+  #listsModes = false;
+
+  constructor(manifest: RootedManifest, settings: EntrySettings) {
+    this.#manifest = manifest;
+    this.#settings = settings;
+    this.#coverage = new Coverage(manifest);
+    this.#names = settings.exact && new ListedNames();
+    this.#unmetTarget = sidecarTarget(fileNameOf(manifest.input) ?? '');
+  }
+
+  /** The steps for a batch of the manifest. Only an unusual name makes it wait for the tree. */
+  async stepsFor(batch: readonly (Expectation | Diagnostic)[]): Promise<CheckStep[]> {
+    const { root } = this.#manifest;
+    const steps: CheckStep[] = [];
+    for (const item of batch) {
+      if (item.kind !== 'expectation') steps.push(item);
+      else if (item.unnamed && (await namesNoFile(item, this.#manifest))) this.#hasNamelessDigest = true;
+      else if (this.#enter(item)) {
+        const spelling =
+          !this.#settings.exact && hasOtherSpellings(item.name) ? await respelled(root, item.name) : undefined;
+        const check = this.#checkFor(item, spelling ?? item.name);
+        const refusal = this.#refusalFor(spelling ?? item.name);
+        if (spelling !== undefined && !refusal) {
+          steps.push(note(`${shown(check.name)}: not there, so ${shown(check.location)} is checked in its place`));
+        }
+        steps.push(refusal ? { request: check, found: refusal } : check);
+      }
+    }
+    return steps;
+  }
+
+  /** The last steps, once the manifest has ended. */
+  close({ complete, signatures, verified, selfNames }: Loaded): (CheckStep | ManifestRead)[] {
+    const manifest = this.#manifest;
+    const names = this.#names;
+    for (const plain of selfNames) names?.add({ plain });
+    return [
+      ...this.#coverage.problems(),
+      ...this.#remarks(complete),
+      { kind: 'signatures', signatures },
+      { kind: 'entries', counts: this.#counts, listsModes: this.#listsModes },
+      {
+        kind: 'manifest-read',
+        manifest,
+        complete: complete && !this.#hasNamelessDigest,
+        verified,
+        names,
+        usedGlobs: [...this.#usedGlobs],
+      },
+    ];
+  }
+
+  /** Takes note of an entry, and returns whether it is to be checked. */
+  #enter(item: Expectation): boolean {
+    if (item.plain === this.#unmetTarget) this.#unmetTarget = undefined;
+    this.#listsModes ||= item.mode !== undefined;
+    this.#names?.add(item);
+    const globs = this.#settings.only?.globsFor(item.plain, item.type === 'folder');
+    for (const glob of globs ?? []) this.#usedGlobs.add(glob);
+    const exemption = globs?.length === 0 ? 'not-chosen' : this.#exemptionFor(item);
+    countIn(this.#counts.listed, item);
+    if (exemption) countIn(this.#counts[exemption], item);
+    if (exemption === undefined || exemption === 'no-digest') this.#coverage.add(item.plain, item);
+    return exemption === undefined;
+  }
+
+  /** Why an entry that `--only` takes is still not to be checked. */
+  #exemptionFor({ plain, type, digests }: Expectation): Exemption | undefined {
+    if ((type ?? 'file') !== 'file' && !this.#manifest.root.shows.linksAndFolders) return 'not-shown';
+    if (!inShard(plain, this.#settings.shard)) return 'other-shard';
+    return digests.length === 0 && type === undefined ? 'no-digest' : undefined;
+  }
+
+  readonly #isDisputed = ({ plain, digests }: Expectation): boolean => this.#coverage.disputes(plain, digests);
+
+  /** `spelling` is the name under which the file is looked for. */
+  #checkFor(item: Expectation, spelling: Name): Check {
+    const tree = this.#manifest.root;
+    const name = this.#settings.hasSeveralRoots ? resultName(tree, tree.locate(item.plain)) : item.name;
+    return checkOf({ name, location: tree.locate(spelling), tree }, item, this.#manifest, this.#isDisputed);
+  }
+
+  /** Why a name is not followed. An absolute one would lead to the original, whichever copy `--root` names. */
+  #refusalFor(name: Name): Unread | undefined {
+    const { exact, liesInRoot } = this.#settings;
+    if (exact) return mayLeaveRoot(name) ? UNDER_EXACT : undefined;
+    if (!liesInRoot || !isAbsoluteName(name)) return undefined;
+    const { root } = this.#manifest;
+    const path = root.pathAt(root.locate(name));
+    return path !== undefined && liesInRoot(path) ? undefined : OUTSIDE_ROOT;
+  }
+
+  #remarks(complete: boolean): Diagnostic[] {
+    const { root, label } = this.#manifest;
+    const unseen = this.#counts['not-shown'].entries;
+    const remarks: Diagnostic[] = [];
+    if (unseen > 0) {
+      remarks.push(
+        note(`${shown(label)}: a ${root.noun} shows only files, so its ${unseen} links and folders were not checked`),
+      );
+    }
+    if (this.#hasNamelessDigest) {
+      remarks.push(
+        problem('MANIFEST', `${shown(label)}: it has a digest, but names no file`, ['say which file, with --file']),
+      );
+    } else if (complete && this.#unmetTarget !== undefined && isFileIn(root, this.#unmetTarget)) {
+      // A sidecar that was copied from another release passes, and its own file is never read.
+      remarks.push(
+        note(`${shown(label)}: it does not list ${shown(this.#unmetTarget)}, the file that it is named after`),
+      );
+    }
+    return remarks;
+  }
+}
+
+/** A manifest's steps. The last one says what the rest of the run must know of it. */
+export async function* readEntries(
+  manifest: RootedManifest,
+  settings: EntrySettings,
+  context: Context,
+): AsyncGenerator<(CheckStep | ManifestRead)[]> {
+  const { trust, inputs } = settings.manifests;
+  const reader = new EntryReader(manifest, settings);
+  const loading = { trust, isMeant: existsIn(manifest.root), mayBeMistaken: manifest.chosen && inputs.length > 1 };
+  const loaded = yield* passOn(loadManifest(manifest, loading, context), (batch) => reader.stepsFor(batch));
+  yield reader.close(loaded);
+}

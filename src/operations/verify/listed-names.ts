@@ -1,0 +1,45 @@
+import type { Name } from '../../model/name.js';
+import type { Expectation } from '../../pipeline/load/expectations.js';
+import type { Listed } from '../../tree/tree.js';
+
+/** The names that one or more manifests list under one root. */
+export class ListedNames {
+  /** Each has a slash added, to make a new string: a name as parsed is a slice, which keeps the manifest's text alive. */
+  readonly #keys = new Set<string>();
+  /** The folders that typed entries lie in. An mtree manifest need not list those, but they must be folders. */
+  readonly #implied = new Set<Name>();
+  /** An entry has a type, so the root is walked as mtree sees it: links are not followed, and folders count. */
+  isDescribed = false;
+
+  /** All the names of several manifests. */
+  static union(parts: readonly ListedNames[]): ListedNames {
+    if (parts.length === 1) return parts[0] as ListedNames;
+    const all = new ListedNames();
+    for (const part of parts) {
+      for (const key of part.#keys) all.#keys.add(key);
+      for (const folder of part.#implied) all.#implied.add(folder);
+      all.isDescribed ||= part.isDescribed;
+    }
+    return all;
+  }
+
+  add({ plain, type }: Pick<Expectation, 'plain' | 'type'>): void {
+    this.#keys.add(`${plain}/`);
+    if (type === undefined) return;
+    this.isDescribed = true;
+    for (let cut = plain.indexOf('/'); cut > 0; cut = plain.indexOf('/', cut + 1))
+      this.#implied.add(plain.slice(0, cut));
+  }
+
+  covers({ kind, name }: Listed): boolean {
+    return kind !== 'failed' && (this.has(name) || (kind === 'folder' && this.#implied.has(name)));
+  }
+
+  has(name: Name): boolean {
+    return this.#keys.has(`${name}/`);
+  }
+
+  *[Symbol.iterator](): Generator<Name> {
+    for (const key of this.#keys) yield key.slice(0, -1);
+  }
+}

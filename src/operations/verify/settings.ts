@@ -1,0 +1,136 @@
+/** Resolves the options of `verify`, once and at the door, into the settings of one of its three modes. */
+
+import { asPath, type Path } from '../../files/path.js';
+import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
+import { parseExpected } from '../../manifest/read/digest-text.js';
+import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../../model/algorithm.js';
+import { listOf } from '../../model/list.js';
+import { lastPart, type Name } from '../../model/name.js';
+import { type Digest, requireModes } from '../../model/record.js';
+import { checkShard, type Shard } from '../../model/shard.js';
+import type { ConclusionSettings } from '../../pipeline/check/conclusion.js';
+import { trustOf } from '../../pipeline/load/signers.js';
+import type { Trust } from '../../pipeline/load/trust.js';
+import type { Sink } from '../../pipeline/save/held.js';
+import { refuseOverwrite } from '../../pipeline/save/overwrite.js';
+import { type Filter, filterOf } from '../../pipeline/scan/filter.js';
+import { checkRoot } from '../../pipeline/scan/places.js';
+import type { Context } from '../../run/context.js';
+import { fileInput, fileNameOf, type Input, inputOf, type Source } from '../../run/input.js';
+import { insideOf } from '../../run/inside.js';
+import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
+import type { Tree } from '../../tree/tree.js';
+import { compileOnly, type Only } from './only.js';
+import { checkCombination, checkFiles, type VerifyRequest } from './options.js';
+
+/** Which manifests a run reads, and how. */
+export interface ManifestSettings {
+  /** The operands. A folder stands for the manifests in it. */
+  inputs: Input[];
+  /** The manifests lie in the root itself, which is an archive. */
+  embedded: boolean;
+  algorithm: Algorithm | undefined;
+  trust: Trust | undefined;
+}
+
+interface SharedSettings {
+  /** Opens the tree that `--root` or `--inside` names, if either does. A fault of an archive is thrown with the code FILE. */
+  openRoot(): Promise<Tree | undefined>;
+  filter: Filter;
+  conclusion: ConclusionSettings;
+}
+
+/** What the user names with `--file`. */
+export interface FileSettings {
+  /** Under `--inside` only their labels count, which are the names of members. */
+  files: Input[];
+  isInside: boolean;
+  /** Where a stream is released once it has verified. */
+  output: Path | Sink | undefined;
+}
+
+/** Every file that the manifests list is checked. */
+export interface ListedSettings extends SharedSettings {
+  mode: 'listed';
+  manifests: ManifestSettings;
+  only: Only | undefined;
+  shard: Shard | undefined;
+  /** Present under `--exact`, with the files that the run writes and that are therefore not unlisted. */
+  exact: { reports: Path[]; printedTo: number | undefined } | undefined;
+}
+
+/** `--file`: only the named files are checked, each against its entry. */
+export interface NamedSettings extends SharedSettings, FileSettings {
+  mode: 'named';
+  manifests: ManifestSettings;
+  as: Name | undefined;
+}
+
+/** `--expect`: one file, folder or archive is checked against a pasted digest. */
+export interface PastedSettings extends SharedSettings, FileSettings {
+  mode: 'pasted';
+  digest: Digest;
+}
+
+export type Settings = ListedSettings | NamedSettings | PastedSettings;
+
+function mayBeManifestOrSignature(name: Name): boolean {
+  const ending = SIGNATURE_FILE_ENDINGS.find((one) => name.endsWith(one));
+  const stem = lastPart(ending ? name.slice(0, -ending.length) : name);
+  return isManifestName(stem) || isReleaseListName(stem);
+}
+
+/** The one place where an option becomes a tree. `algorithms` are those that the tree will probably be asked for. */
+async function resolveRoot(
+  options: VerifyRequest,
+  algorithms: Algorithm[],
+  context: Context,
+): Promise<SharedSettings['openRoot']> {
+  const { root, embedded } = options;
+  const openInside = insideOf(options, context);
+  if (openInside) return () => openInside(algorithms, embedded ? mayBeManifestOrSignature : undefined);
+  if (root === undefined) return async () => undefined;
+  const tree = root instanceof URL ? (await context.web()).site(root) : context.folder(checkRoot(root, true));
+  return async () => tree;
+}
+
+/** It refuses what is wrong before any file is read. */
+export async function resolveSettings(
+  sources: readonly Source[],
+  options: VerifyRequest,
+  context: Context,
+): Promise<Settings> {
+  const { expect, shard, as, key, signature, trustedRoot, excludeFrom, inside, printedTo } = options;
+  const named = [...new Set(listOf(options.file))];
+  checkCombination(sources, options);
+  checkFiles(sources, [...listOf(options.file)], options);
+  checkShard(shard);
+  const reports = listOf(options.reports).map(asPath);
+  const output = typeof options.output === 'string' ? asPath(options.output) : options.output;
+  const outputs = typeof output === 'string' ? [...reports, output] : reports;
+  refuseOverwrite(outputs, [sources, inside ?? named, key, signature, trustedRoot, excludeFrom]);
+
+  const inputs = sources.map(inputOf);
+  const isInside = inside !== undefined;
+  const files = named.map((file) => (isInside ? fileInput(asPath(String(file))) : inputOf(file)));
+  const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
+  const digest = expect === undefined ? undefined : parseExpected(expect, algorithm);
+  const known = digest?.algorithm ?? algorithm;
+  const likely = known ? [known] : inputs.map((input) => statedAlgorithm(fileNameOf(input) ?? '') ?? DEFAULT_ALGORITHM);
+  const manifests = { inputs, embedded: Boolean(options.embedded), algorithm, trust: await trustOf(options, context) };
+  const shared: SharedSettings = {
+    openRoot: await resolveRoot(options, likely, context),
+    filter: await filterOf(options, context),
+    conclusion: {
+      strict: Boolean(options.strict || options.exact),
+      // A file that was named must be there, even under --ignore-missing.
+      ignoreMissing: Boolean(options.ignoreMissing) && files.length === 0,
+      hints: options.hints !== false,
+      modes: options.modes === undefined ? undefined : requireModes(options.modes),
+    },
+  };
+  if (digest) return { mode: 'pasted', ...shared, files, isInside, output, digest };
+  if (files.length > 0) return { mode: 'named', ...shared, files, isInside, output, manifests, as };
+  const exact = options.exact ? { reports, printedTo } : undefined;
+  return { mode: 'listed', ...shared, manifests, only: compileOnly(listOf(options.only)), shard, exact };
+}

@@ -1,0 +1,121 @@
+/** The only way from evidence to a verdict. `verify`, `fetch` and `stamp --check` all end here. */
+
+import {
+  asProblem,
+  type Finding,
+  type Note,
+  note,
+  type Signature,
+  type Verdict,
+  type VerifyEvent,
+} from '../../model/finding.js';
+import type { Modes } from '../../model/record.js';
+import { Account, type Policy } from '../../run/account.js';
+import type { Context } from '../../run/context.js';
+import type { Operation } from '../../run/run.js';
+import type { Observation } from './check.js';
+import type { Evidence } from './evidence.js';
+import { Hints } from './hints/hints.js';
+import { type Judgement, judge } from './judge.js';
+
+export interface ConclusionSettings extends Policy {
+  /** Whether to look for the likely causes of the first failures. */
+  hints: boolean;
+  /** Absent unless the user asked, since a request that has no effect gets a warning. */
+  modes?: Modes;
+}
+
+/** The warning for a run in which no mode is recorded, if the user asked for modes to be compared. */
+export function idleModes(asked: Modes | undefined): Note[] {
+  if (asked === undefined || asked === 'none') return [];
+  return [note(`--modes ${asked} has no effect, since no mode is recorded; write the manifest with --format mtree`)];
+}
+
+class Conclusion {
+  readonly #settings: ConclusionSettings;
+  readonly #account: Account;
+  readonly #hints: Hints | undefined;
+  readonly #signatures = new Set<Signature>();
+  /** What became of the listed modes. It is empty if the manifests have none. */
+  readonly #modes = new Set<Judgement['mode'] | 'listed'>();
+
+  constructor(settings: ConclusionSettings, context: Context) {
+    this.#settings = settings;
+    this.#account = new Account(settings);
+    this.#hints = settings.hints ? new Hints(context) : undefined;
+  }
+
+  /** Judges and counts a batch, and returns the events that are to be reported. */
+  async take(batch: readonly Evidence[]): Promise<VerifyEvent[]> {
+    const events: VerifyEvent[] = [];
+    for (const item of batch) {
+      const event = this.#eventOf(item);
+      if (event && this.#account.count(event)) events.push(event);
+    }
+    return this.#hints?.explain(events) ?? events;
+  }
+
+  /** What is left to say once all the evidence has been taken. */
+  async close(): Promise<VerifyEvent[]> {
+    const account = this.#account;
+    const modes = this.#modes;
+    const unseen = `${modes.has('lost') ? 'the other ' : ''}modes were not checked where they cannot be seen`;
+    const notes = modes.has('unseen') ? [note(unseen)] : [];
+    if (account.hasVerifiedAny && modes.size === 0) notes.push(...idleModes(this.#settings.modes));
+    const shortfall = account.shortfall();
+    if (!shortfall) return notes;
+    // Why the first skipped file is missing may be why nothing was verified.
+    const [skipped] = account.firstSkipped ? ((await this.#hints?.explain([account.firstSkipped])) ?? []) : [];
+    return this.take([...notes, { ...shortfall, hints: skipped?.hints ?? shortfall.hints }]);
+  }
+
+  verdict(): Verdict {
+    const verdict = this.#account.verdict();
+    return this.#signatures.size > 0 ? { ...verdict, signatures: [...this.#signatures] } : verdict;
+  }
+
+  #eventOf(item: Evidence): VerifyEvent | undefined {
+    if ('request' in item) return this.#judge(item);
+    switch (item.kind) {
+      case 'manifests':
+        this.#hints?.setManifests(item.manifests);
+        return undefined;
+      case 'signatures':
+        for (const signature of item.signatures) this.#signatures.add(signature);
+        return undefined;
+      case 'entries':
+        this.#account.enter(item.counts);
+        if (item.listsModes) this.#modes.add('listed');
+        return undefined;
+      default:
+        return item;
+    }
+  }
+
+  #judge(observation: Observation): Finding | undefined {
+    const { finding, check, mode } = judge(observation, this.#settings.modes ?? 'exact');
+    if (!finding) {
+      this.#account.endWithoutDigest();
+      return undefined;
+    }
+    if (mode) this.#modes.add(mode);
+    this.#hints?.consider(finding, check, observation.found.hints);
+    return finding;
+  }
+}
+
+/** Yields the events that the evidence gives, and returns the verdict. A fault of a whole tree ends it with a problem. */
+export async function* conclude(
+  evidence: AsyncIterable<readonly Evidence[]>,
+  settings: ConclusionSettings,
+  context: Context,
+): Operation<VerifyEvent, Verdict> {
+  const conclusion = new Conclusion(settings, context);
+  try {
+    for await (const batch of evidence) yield await conclusion.take(batch);
+    yield await conclusion.close();
+  } catch (error) {
+    yield await conclusion.take([asProblem(error, 'FILE')]);
+  }
+  return conclusion.verdict();
+}

@@ -1,0 +1,19 @@
+/** What an operation gathers for a verdict. It flows one way: an operation yields it, and `conclude` takes it. */
+
+import type { Signature, VerifyEvent } from '../../model/finding.js';
+import type { EntryCounts } from '../../run/account.js';
+import type { RootedManifest } from '../load/manifest.js';
+import type { Check, Observation } from './check.js';
+
+/** Facts that the verdict or its hints need, and that no finding carries. They are never shown as events. */
+export type Fact =
+  /** The run's manifests, before any of their files. A hint never points to a file that one of them lists. */
+  | { kind: 'manifests'; manifests: readonly RootedManifest[] }
+  | { kind: 'signatures'; signatures: readonly Signature[] }
+  /** At the end of a manifest. `listsModes` says whether any entry has a mode, even one that the run leaves out. */
+  | { kind: 'entries'; counts: EntryCounts; listsModes: boolean };
+
+export type Evidence = Observation | VerifyEvent | Fact;
+
+/** A check that is still to be read, or evidence that only keeps its place among the observations. */
+export type CheckStep = Check | Evidence;

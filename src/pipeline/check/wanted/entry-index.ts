@@ -1,0 +1,158 @@
+/** Picks, out of some manifests, the entries that are about the files that the user asks about. */
+
+import type { Diagnostic, Finding } from '../../../model/finding.js';
+import { addTo } from '../../../model/list.js';
+import { type Name, plainName } from '../../../model/name.js';
+import type { Context } from '../../../run/context.js';
+import { type Operation, passOn } from '../../../run/run.js';
+import type { Expectation, IsMeant } from '../../load/expectations.js';
+import { type Loaded, type LoadSettings, loadManifest } from '../../load/load.js';
+import type { RootedManifest } from '../../load/manifest.js';
+import { respelled } from '../../load/spellings.js';
+import type { Trust } from '../../load/trust.js';
+import type { CheckStep } from '../evidence.js';
+import { followLinks } from './listed-links.js';
+import { notListedFinding } from './not-listed.js';
+import { entrySteps, subjectSteps } from './steps.js';
+import {
+  baseNameIn,
+  type Candidate,
+  type Choice,
+  isNameless,
+  isSameUrl,
+  keyOf,
+  keysOf,
+  urlIn,
+  type Wanted,
+} from './wanted.js';
+
+/** So many of the other entries are kept, to explain why a file is not listed. */
+const MOST_SAMPLED = 50_000;
+
+/** Whether an entry's own name leads to a file that is there. */
+async function leadsToFile({ manifest, leadsTo }: Candidate): Promise<boolean> {
+  return leadsTo !== '/dev/stdin' && Boolean(await manifest.root.has?.(leadsTo));
+}
+
+/** The entries of some manifests that could be about the wanted files. */
+export class Catalogue {
+  /** The first entries of the manifests, whatever they are about. */
+  readonly sample: Expectation[] = [];
+  readonly #keys: ReadonlySet<Name>;
+  readonly #context: Context;
+  readonly #byIdentity = new Map<string, Candidate[]>();
+  readonly #byKey = new Map<Name, Candidate[]>();
+  /** The entries of chosen manifests that name no file, and so apply to a file whatever it is called. */
+  readonly #alone: Candidate[] = [];
+  /** Those of them that are not plainly another file's sidecar. */
+  readonly #unattached: Candidate[] = [];
+  /** The subjects of bundles. A file matches one by its digest alone. */
+  readonly #subjects: Candidate[] = [];
+
+  /** `keys` has the `keyOf` each wanted file's name. */
+  constructor(keys: ReadonlySet<Name>, context: Context) {
+    this.#keys = keys;
+    this.#context = context;
+  }
+
+  /** Reads a manifest into the catalogue, and yields what there is to say about it. */
+  async *read(manifest: RootedManifest, trust: Trust | undefined): Operation<Diagnostic, Loaded> {
+    let alone: Expectation[] | undefined = manifest.chosen ? [] : undefined;
+    const isMeant: IsMeant = ({ name, unnamed }) => (unnamed && manifest.chosen) || this.#keys.has(keyOf(name));
+    const targets = new Map<Name, Name | undefined>();
+    const added: Candidate[] = [];
+    const loaded = yield* passOn(loadManifest(manifest, { trust, isMeant }, this.#context), async (batch) => {
+      for (const item of batch) {
+        if (item.kind !== 'expectation') continue;
+        if (item.isSubject) this.#subjects.push({ manifest, expected: item, leadsTo: item.name });
+        if (isNameless(item) && !item.isSubject) alone?.push(item);
+        else alone = undefined;
+        if (this.sample.length < MOST_SAMPLED) this.sample.push(item);
+        if (item.type === 'link') targets.set(item.plain, item.target);
+        if (keysOf(item.name).some((key) => this.#keys.has(key))) added.push(await this.#add(manifest, item));
+      }
+      return batch.filter((item) => item.kind !== 'expectation');
+    });
+    const links = added.filter(({ expected }) => expected.type === 'link');
+    if (links.length > 0 && loaded.complete) yield* this.#findContent(manifest, links, targets, { trust });
+    for (const expected of alone ?? []) {
+      const candidate = { manifest, expected, leadsTo: expected.name };
+      this.#alone.push(candidate);
+      if (!(await leadsToFile(candidate))) this.#unattached.push(candidate);
+    }
+    return loaded;
+  }
+
+  /** A link's file may be listed anywhere, so the manifest is read a second time. Only its problems are told again. */
+  async *#findContent(
+    manifest: RootedManifest,
+    links: readonly Candidate[],
+    targets: ReadonlyMap<Name, Name | undefined>,
+    settings: LoadSettings,
+  ): AsyncGenerator<Diagnostic[]> {
+    const contents = new Map<Name | undefined, Expectation[]>();
+    for (const link of links) {
+      const end = followLinks(link.expected.plain, targets);
+      link.content = contents.get(end) ?? [];
+      contents.set(end, link.content);
+    }
+    for await (const batch of loadManifest(manifest, settings, this.#context)) {
+      for (const item of batch) {
+        if (item.kind === 'expectation' && item.digests.length > 0) contents.get(item.plain)?.push(item);
+      }
+      yield batch.filter((item) => item.kind === 'problem');
+    }
+  }
+
+  async #add(manifest: RootedManifest, expected: Expectation): Promise<Candidate> {
+    const { root } = manifest;
+    const candidate = { manifest, expected, leadsTo: (await respelled(root, expected.name)) ?? expected.name };
+    addTo(this.#byIdentity, root.identify(root.locate(plainName(candidate.leadsTo))), candidate);
+    for (const key of keysOf(expected.name)) addTo(this.#byKey, key, candidate);
+    return candidate;
+  }
+
+  /** The entries whose names lead to the file; else those of its base name; else the digests that stand alone. */
+  #choose({ name, identity, url }: Wanted): Choice {
+    const ofKey = name === undefined ? [] : (this.#byKey.get(keyOf(name)) ?? []);
+    // An entry that is a URL says nothing about another URL, whatever the two files are called.
+    const similar = ofKey.filter(({ expected }) => !url || isSameUrl(urlIn(expected.name) ?? url, url));
+    const isPin = ({ expected }: Candidate): boolean => url !== undefined && urlIn(expected.name) !== undefined;
+    const whole = (text: Name): Name => plainName(text.replaceAll('\\', '/'));
+    const exact =
+      identity === undefined
+        ? similar.filter((candidate) => isPin(candidate) || whole(candidate.expected.name) === whole(name ?? ''))
+        : (this.#byIdentity.get(identity) ?? []);
+    // A name with folders in it stands for no other entry.
+    const loose = exact.length > 0 || (identity === undefined && name?.includes('/')) ? [] : similar;
+    const namesakes = loose.filter(({ expected }) => baseNameIn(expected.name) === baseNameIn(name ?? ''));
+    const named = [exact, namesakes, loose].find((candidates) => candidates.length > 0);
+    if (!named) return { candidates: this.#alone, isExact: false };
+    // A digest alone counts beside a list's entry too.
+    const besides = named.some(({ expected }) => isNameless(expected)) ? [] : this.#unattached;
+    return { candidates: [...named, ...besides], isExact: named === exact };
+  }
+
+  /** How well the catalogue knows a file. A `namesake` is an entry of its base name that leads to another file. */
+  async knows(wanted: Wanted): Promise<'no' | 'namesake' | 'yes'> {
+    const { candidates, isExact } = this.#choose(wanted);
+    if (isExact || candidates.length === 0) return isExact ? 'yes' : 'no';
+    for (const candidate of candidates) if (!(await leadsToFile(candidate))) return 'yes';
+    return 'namesake';
+  }
+
+  /** The check for a file, or the problems that stand in its place. Nothing if the file is not listed. */
+  stepsFor(wanted: Wanted): CheckStep[] {
+    const { candidates, isExact } = this.#choose(wanted);
+    if (this.#subjects.length > 0 && candidates.every(({ expected }) => expected.isSubject)) {
+      const unnamed = this.#subjects.filter(({ expected }) => expected.unnamed);
+      return subjectSteps(wanted, [...candidates, ...(wanted.isRenamed ? unnamed : this.#subjects)]);
+    }
+    return entrySteps(wanted, { candidates, isExact });
+  }
+
+  /** The finding for a file that `stepsFor` has nothing for. */
+  notListed(wanted: Wanted): Promise<Finding> {
+    return notListedFinding(wanted, this.sample, this.#byKey.get(keyOf(wanted.name))?.[0]?.expected);
+  }
+}

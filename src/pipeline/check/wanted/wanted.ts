@@ -1,0 +1,82 @@
+/** A file that the user asks about by itself, and what it means for an entry to be about it. */
+
+import type { Algorithm } from '../../../model/algorithm.js';
+import type { Name } from '../../../model/name.js';
+import type { FileRecord } from '../../../model/record.js';
+import { trimBlanks } from '../../../model/text.js';
+import { percentDecoded, servedName } from '../../../model/url.js';
+import type { Location, Tree, Unread } from '../../../tree/tree.js';
+import type { Expectation } from '../../load/expectations.js';
+import type { RootedManifest } from '../../load/manifest.js';
+import type { FileToCheck } from '../check.js';
+
+/** A file whose entry is sought. */
+export interface Wanted {
+  /** What its result is called: as it was typed. */
+  label: Name;
+  /** Where it is read. */
+  location: Location;
+  /** The name that its entry is sought under: its base name, or what `--as` says. A stream may have none. */
+  name: Name | undefined;
+  /** The tree that it is read from. It has none if it comes as bytes alone, from a URL or a pipe. */
+  tree: Tree | undefined;
+  /** Where it is or will be, as `Tree.identify` spells it. Without that, an entry of its very name comes first. */
+  identity: string | undefined;
+  /** The name was given with `--as`, so even a bundle's subject must have it. */
+  isRenamed?: boolean;
+  isAbsent?: boolean;
+  /** The URL that it is asked for by, unless `--as` chooses its entry. */
+  url?: URL;
+  /** Hashes it for the sake of a hint. */
+  read?(algorithms: Algorithm[]): Promise<FileRecord | Unread>;
+}
+
+export interface Candidate {
+  manifest: RootedManifest;
+  expected: Expectation;
+  /** The name that the entry leads to, under its manifest's root. */
+  leadsTo: Name;
+  /** For a link: the entries of the file that it leads to, by the manifest's own links. */
+  content?: Expectation[];
+}
+
+/** The entries that are about a file, and whether they are so by their whole names. */
+export interface Choice {
+  candidates: Candidate[];
+  isExact: boolean;
+}
+
+export function baseNameIn(name: Name): Name {
+  return name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
+}
+
+/** The key under which a catalogue keeps the entries that could be about a file of this name. */
+export function keyOf(name: Name | undefined): Name {
+  return trimBlanks(baseNameIn(name ?? ''), ' \t\r').normalize();
+}
+
+/** The URL that an entry's name is, if it is one. */
+export function urlIn(name: Name): URL | undefined {
+  return /^https?:\/\//i.test(name) && URL.canParse(name) ? new URL(name) : undefined;
+}
+
+/** A user, a password and a fragment do not change which file a URL names. A query may. */
+export function isSameUrl(a: URL, b: URL): boolean {
+  return a.origin === b.origin && percentDecoded(a.pathname) === percentDecoded(b.pathname) && a.search === b.search;
+}
+
+/** The keys under which an entry is kept. A URL is also about the file that it would be saved as. */
+export function keysOf(name: Name): Name[] {
+  const url = urlIn(name);
+  return url ? [...new Set([keyOf(name), keyOf(servedName(url))])] : [keyOf(name)];
+}
+
+/** A digest alone, or one that a program took of its standard input. */
+export function isNameless({ unnamed, name, digests, otherAlgorithm }: Expectation): boolean {
+  return unnamed || ['-', 'stdin', '/dev/stdin', digests[0]?.algorithm ?? otherAlgorithm].includes(name);
+}
+
+/** The file as a check names it. */
+export function fileToCheck({ label, location, tree }: Wanted): FileToCheck {
+  return { name: label, location, tree };
+}
