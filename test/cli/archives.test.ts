@@ -1,65 +1,12 @@
-import { A, B, digest, examples } from '../support/examples.mjs';
+// These tests cover what every command that reads an archive refuses. A command that speaks for a whole archive fails
+// on a flaw in any part of it.
 
-const LIST = `${A}  a\n${B}  d/b\n`;
-const OK = 'a: OK\nd/b: OK\n';
-const PREPARE = `mkdir -p t/d; mv a t; mv b t/d; (cd t; sha256sum a d/b) >S; tar -C t -czf x.tgz .
-pack() { tar -C t -cf x.tar "$@"; }`;
-const GATE = 'sumgate verify --exact --quiet --inside x.tar';
+import { ARCHIVED_LIST, ARCHIVED_TREE } from '../support/commands.mjs';
+import { digest, examples } from '../support/examples.mjs';
 
 examples(
-  '--inside',
+  'wrong usage with an archive',
   [
-    ['create, from stdin', 'cat x.tgz | sumgate create --inside -', { stdout: LIST }],
-    [
-      'a format is told by its content',
-      'tar -C t -cJf x.zip .; sumgate digest --inside x.zip',
-      { stdout: `${digest(LIST)}\n`, needs: ['xz'] },
-    ],
-    ["results come in the manifest's order", 'tac S | sumgate verify --inside x.tgz', { stdout: 'd/b: OK\na: OK\n' }],
-    [
-      'a file on the disk never stands in',
-      'cp S t; pack d; cd t; sumgate verify --inside ../x.tar S',
-      { code: 1, stdout: /^a: FAILED/ },
-    ],
-    ['nor does one under an absolute name', 'echo "$A  $PWD/t/a" | sumgate verify --inside x.tgz', { code: 1 }],
-    [
-      'an algorithm that the name does not tell',
-      '(cd t; md5sum a; b2sum --tag d/b) | sumgate verify --inside x.tgz',
-      { stdout: OK },
-    ],
-    [
-      'the same, with the archive on stdin',
-      '(cd t; sha512sum a d/b) >L; cat x.tgz | sumgate verify --inside - L',
-      { stdout: OK },
-    ],
-    ['walking flags', 'sumgate create --inside x.tgz --exclude d', { stdout: `${A}  a\n` }],
-    ['two manifests', 'head -1 S >S1; tail -1 S >t/S2; sumgate verify --exact --inside x.tgz S1 t/S2', { stdout: OK }],
-    ['a member by --file', 'sumgate verify --inside x.tgz --file ./d/b S', { stdout: './d/b: OK\n' }],
-    ['--file never means the disk', 'sumgate verify --inside x.tgz --file t/a --expect $A', { code: 1 }],
-    [
-      'a folder of members has a digest',
-      'sumgate verify --inside x.tgz --file d --expect $(echo "$B  b" | sha256sum | cut -c-64)',
-      { stdout: 'd: OK\n' },
-    ],
-    [
-      'a hint counts ./ as tar does',
-      'tar -cf x.tar ./t; sumgate verify --inside x.tar S',
-      { code: 1, stderr: '--strip-components 2' },
-    ],
-    [
-      'the hint is also given for --file',
-      'tar -cf x.tar t; sumgate verify --inside x.tar --file a S',
-      { code: 1, stderr: '--strip-components 1' },
-    ],
-    ['diff strips only the archive', 'tar -cf x.tar t; sumgate diff --strip-components 1 x.tar t', { stdout: '' }],
-    ['diff of two archives', 'echo >>t/a; pack .; cat x.tar | sumgate diff x.tgz -', { code: 1, stdout: /^\S+ +a\n$/ }],
-    ['a copy of the manifest is no stranger', `cp S t; pack .; ${GATE} S`, { stdout: '' }],
-    [
-      'another file of its name is one',
-      `echo >t/S; pack .; ${GATE} S`,
-      { code: 1, stdout: 'S: FAILED not in manifest\n' },
-    ],
-    ["a member with a report's name is one", `touch t/r.xml; pack .; ${GATE} --report r.xml S`, { code: 1 }],
     ...['create --inside x.tgz -o x.tgz', 'verify --inside x.tgz --report ./x.tgz S'].map((words) => [
       `the archive is not overwritten by ${words}`,
       `cp x.tgz old; sumgate ${words}; code=$?; cmp old x.tgz && exit $code`,
@@ -74,36 +21,13 @@ examples(
       'diff --strip-components 1 S t',
     ].map((words) => [`refuses ${words}`, `sumgate ${words}`, { code: 2, stdout: '' }]),
   ],
-  PREPARE,
-);
-
-examples(
-  '--embedded',
-  [
-    ['is never implied', 'pack .; sumgate verify --inside x.tar', { code: 3, stdout: '' }],
-    [
-      'under a top folder',
-      'tar -cf x.tar t; sumgate verify --inside x.tar --embedded',
-      { code: 3, stderr: '--strip-components 1' },
-    ],
-    [
-      'an added sidecar cannot vouch',
-      `(cd t/d; touch x; sha256sum x >x.sha256); pack .; ${GATE} --embedded`,
-      { code: 2 },
-    ],
-    [
-      'a manifest that links to the disk',
-      'ln -sf $PWD/S t/SHA256SUMS; pack .; sumgate verify --inside x.tar --embedded',
-      { code: 1, stdout: '' },
-    ],
-  ],
-  `${PREPARE}; cp S t/SHA256SUMS`,
+  ARCHIVED_TREE,
 );
 
 const FOR_THE_WHOLE = [
   'create --inside x.tar',
   'digest --inside x.tar',
-  `verify --inside x.tar --expect ${digest(LIST)}`,
+  `verify --inside x.tar --expect ${digest(ARCHIVED_LIST)}`,
   'diff t x.tar',
   'verify --exact --inside x.tar S',
 ];
@@ -142,7 +66,7 @@ examples(
     [
       'a damaged archive leaves the old manifest',
       'head -c 99 x.tgz >y; sumgate create --inside y -o S; echo $?; cat S',
-      { stdout: `1\n${LIST}` },
+      { stdout: `1\n${ARCHIVED_LIST}` },
     ],
     [
       'the JSON report of a damaged archive is whole',
@@ -150,5 +74,5 @@ examples(
       { code: 1, stdout: /"ok": ?false.*\}\n$/s },
     ],
   ],
-  PREPARE,
+  ARCHIVED_TREE,
 );

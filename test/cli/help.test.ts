@@ -1,3 +1,5 @@
+// These tests cover the help of every command, at any width, and the man page.
+
 import { describe, expect, test } from 'vitest';
 import manifest from '../../package.json';
 import { declarations } from '../../scripts/declarations.mjs';

@@ -1,4 +1,6 @@
-import { describe, test } from 'vitest';
+// These tests cover the JSON, JUnit and GitHub reports, and which files a report may replace.
+
+import { describe, expect, test } from 'vitest';
 import { A, B, examples } from '../support/examples.mjs';
 import { validated } from '../support/schemas.mjs';
 import { inSandbox } from '../support/shell.mjs';
@@ -122,3 +124,62 @@ examples(
   ],
   'sha256sum a b >S',
 );
+
+const PASSED = 'sha256sum a b >S; sumgate verify --status S --report r.json --report r.xml';
+const WITHDRAWN = { stdout: /"ok": false.*errors="1"/s };
+
+examples(
+  'an earlier passing report',
+  [
+    [
+      'is replaced by the next',
+      'echo >a; sumgate verify --status S --report r.json; cat r.json',
+      { stdout: /"changed":1/ },
+    ],
+    ...['--root gone', '--no-such-flag', '--key ""', '--exact --ignore-missing'].map((words) => [
+      `does not outlive a run with ${words}`,
+      `sumgate verify ${words} S --report r.json --report=r.xml; cat r.json r.xml`,
+      WITHDRAWN,
+    ]),
+    [
+      'nor one that is killed',
+      'mkfifo p; sumgate verify p --report r.json --report r.xml & exec 3>p; kill -KILL $!; wait; cat r.json r.xml',
+      WITHDRAWN,
+    ],
+    [
+      'nor one that cannot print',
+      'sumgate verify --quiet --json S --report r.json --report r.xml >/dev/full; cat r.json r.xml',
+      WITHDRAWN,
+    ],
+    [
+      'outlives a call for help',
+      'sumgate verify --report r.json --help >/dev/null; cat r.json',
+      { stdout: /"ok": true/ },
+    ],
+    ...['sha256sum r.json >T; sumgate verify T', 'sumgate verify --expect $A --file r.json'].map((line) => [
+      `is kept where it is a file to check: ${line}`,
+      `cp r.json keep; ${line} --report r.json; code=$?; cmp r.json keep && exit $code`,
+      { code: 2, stderr: 'is an input' },
+    ]),
+  ],
+  PASSED,
+);
+
+test('a withdrawn report follows the schema', () =>
+  inSandbox(undefined, async (box) => {
+    const { stdout } = await box.run(`${PASSED}; sumgate verify --nope --report r.json; cat r.json`);
+    expect(validated('verify-report', stdout)).toMatchObject({ ok: false, exitCode: 2, results: [] });
+  }));
+
+examples('--report', [
+  [
+    'does not replace the first file of a glob',
+    'for f in a b; do sumgate create $f -o $f.json; done; cp a.json keep; sumgate verify --report *.json; code=$?; cmp a.json keep && exit $code',
+    { code: 2, stderr: 'not a report' },
+  ],
+  [
+    'replaces an empty file',
+    'touch r.xml; sha256sum a | sumgate verify --report r.xml && cat r.xml',
+    { stdout: /testcase/ },
+  ],
+]);

@@ -1,4 +1,7 @@
+// These tests cover what all commands share: their arguments, their use of the terminal, and the code that they load.
+
 import { examples } from '../support/examples.mjs';
+import { serveSandbox } from '../support/sites.mjs';
 
 examples('usage', [
   ['no command', 'sumgate', { code: 2, stdout: '', stderr: 'Usage' }],
@@ -14,6 +17,31 @@ examples('usage', [
   ['a hyphenated flag takes no value', 'sha256sum a >S; sumgate verify --ignore-missing S', { stdout: 'a: OK\n' }],
   ['150,000 operands', 'sumgate create -- $(yes a | head -n 150000) | wc -l', { stdout: '1\n' }],
 ]);
+
+const site = await serveSandbox();
+
+examples(
+  'wrong usage',
+  [
+    ['sign', 'does not sign'],
+    ['check SHA256SUMS', 'did you mean verify?'],
+    ['verify --pubkey k', 'did you mean --key?'],
+    ['fetch $U/a $U/SHA256SUMS', 'with --manifest'],
+    ['fetch $U/a --expect $A -o d', 'try -o d/a'],
+  ].map(([words, stderr]) => [words, `mkdir d; sumgate ${words}`, { code: 2, stderr }]),
+  site.prepare,
+);
+
+examples(
+  'standard input is read once',
+  [
+    'digest --header @-',
+    'digest - /dev/stdin',
+    'verify --header @/dev/stdin --expect $(sha256sum </dev/null | cut -c-64)',
+    'create - --exclude-from /dev/fd/0',
+    'diff - /dev/stdin',
+  ].map((words) => [words, `echo 'A: b' | sumgate ${words}`, { code: 2, stderr: 'only once' }]),
+);
 
 const terminal = (line) => `script -qec '${line}' /dev/null`;
 const needs = ['script'];

@@ -1,6 +1,7 @@
-// What a walk leaves out, and what it says about that.
+// These tests cover what a walk leaves out, by itself or by a flag, and what it says about that.
 
-import { A, examples } from '../support/examples.mjs';
+import { PROJECT, PROJECT_GATE } from '../support/commands.mjs';
+import { B, examples } from '../support/examples.mjs';
 
 const CHAIN = `for i in $(seq 0 45); do mkdir -p s/$i; echo $i >s/$i/f; done
   for i in $(seq 0 44); do ln -s ../$((i + 1)) s/$i/next; done`;
@@ -21,45 +22,54 @@ examples('a folder that cannot be entered is never taken for a loop', [
   ['a true loop is skipped', 'ln -s . up; ln -s x y; ln -s y x; sumgate create . | wc -l', { stdout: /^ *2\n$/ }],
 ]);
 
-const GATE = 'sumgate verify --exact --quiet';
-const unlisted = (...names) => ({ code: 1, stdout: names.map((name) => `${name}: FAILED not in manifest\n`).join('') });
-
 examples(
-  "the run's own files",
+  'ignore files',
   [
     [
-      'create leaves out a link to its output',
-      'ln -s S d/l; sumgate create d -o d/S; cat d/S',
-      { stdout: `${A}  a\n` },
+      'an ignore file is anchored at the root',
+      'printf "/web/\\r\\n" >i; sumgate create d --root d --exclude-from i --exclude M',
+      { stdout: `${B}  api/b\n` },
     ],
-    ['and a .sign signature', 'touch d/S.sign; sumgate create d -o d/S; cat d/S', { stdout: `${A}  a\n` }],
-    ['diff leaves them out too', 'touch d/S.sign; ln -s S d/l; sumgate diff d/S d', { stdout: '' }],
-    ['a link under a signature name hides nothing', `cp b d; ln -s b d/S.sig; ${GATE} d/S`, unlisted('S.sig', 'b')],
-    ['nor from diff', 'cp b d; ln -s b d/S.sig; sumgate diff d/S d', { code: 1, stdout: 'added: S.sig\nadded: b\n' }],
-    ['a copy of the manifest and its signature', `echo x >d/S.asc; cp -a d e; ${GATE} --root e d/S`, { stdout: '' }],
-    ['a changed copy', `cp -a d e; echo >>e/S; ${GATE} --root e d/S`, unlisted('S')],
-    ['a changed signature', `echo x >d/S.asc; cp -a d e; echo y >e/S.asc; ${GATE} --root e d/S`, unlisted('S.asc')],
-    ['a signature that only the copy has', `cp -a d e; touch e/S.asc; ${GATE} --root e d/S`, unlisted('S.asc')],
-    ['a copy under another name', `cp -a d e; mkdir e/x; cp d/S e/x; ${GATE} --root e d/S`, unlisted('x/S')],
-    ['a link in place of the copy', `cp -a d e; ln -sf ../d/S e/S; ${GATE} --root e d/S`, unlisted('S')],
-    ['a copy in the tree that holds the original', `mkdir d/d; cp d/S d/d; ${GATE} d/S`, unlisted('d/S')],
-    ['diff agrees on a copy', 'cp -a d e; sumgate diff d/S e', { stdout: '' }],
+    ['it hides an added file from the gate', `touch d/x.log; echo '*.log' >i; ${PROJECT_GATE} --exclude-from i`, {}],
+    ['but none is read unasked', `echo '*' >d/.gitignore; ${PROJECT_GATE}`, { code: 1 }],
+    ['nor does it hide a listed one', `echo >d/web/a; echo web >i; ${PROJECT_GATE} --exclude-from i`, { code: 1 }],
+    ['an absent ignore file', `${PROJECT_GATE} --exclude-from none`, { code: 2, stderr: 'none: No such file' }],
+    [
+      'update keeps what is ignored',
+      'rm -r d/web; echo web >i; sumgate update d/M --prune --exclude-from i',
+      { stdout: '' },
+    ],
   ],
-  'mkdir d; cp a d; sumgate create d -o d/S 2>/dev/null',
+  PROJECT,
 );
 
-examples('a manifest that is named after a folder', [
-  ['is no stray sidecar', 'mkdir d; cp a d; sha256sum d/a >d.sha256; sumgate verify --quiet d.sha256', { stderr: '' }],
-]);
-
-examples("a release tool's list", [
-  ['is taken when it is alone', 'sha256sum a >tool_1.0_checksums.txt; sumgate verify .', { stdout: 'a: OK\n' }],
+examples(
+  'folders that a glob matches',
   [
-    'and not beside another manifest',
-    'sha256sum a >tool_1.0_checksums.txt; sha256sum b >SHA256SUMS; sumgate verify .',
-    { stdout: 'b: OK\n' },
+    [
+      '--only takes them',
+      "sumgate create p -o p/S; echo >p/2014.spain/1; sumgate verify --only '2014*' p/S",
+      { code: 1 },
+    ],
+    [
+      'also under --exact',
+      "sumgate create p -o p/S; touch p/2014.spain/2; sumgate verify --exact --only '2014*' p/S",
+      { code: 1, stdout: /spain.2: FAILED not in/ },
+    ],
+    [
+      '--include says that it does not',
+      "sumgate create p --include '2014*'",
+      { stdout: /^\w+ {2}p.2014-notes\n$/, stderr: 'leaves out files in p/2014.spain' },
+    ],
+    [
+      'and its advice works',
+      "sumgate create p --include '2014*' --include /p/2014.spain/",
+      { stdout: /spain/, stderr: '' },
+    ],
+    ['an excluded folder gets no warning', "sumgate create p --include '2014*' --exclude '*.spain'", { stderr: '' }],
   ],
-]);
+  'mkdir -p p/2014.spain; cp a p/2014.spain/1; cp b p/2014-notes',
+);
 
 examples(
   'a walking flag that has no effect',
@@ -85,45 +95,3 @@ examples(
   ],
   'mkdir d; cp a b d; sumgate create d -o d/S 2>/dev/null',
 );
-
-const hints = (line) => `${line} 2>&1 | grep -c hint:; true`;
-
-examples('a hint never points to another listed file', [
-  ...['S', '<S', '<(cat S)'].map((manifest) => [
-    `of the same base name: ${manifest}`,
-    `mkdir A; cp b A/a; sha256sum A/a a >S; rm A/a; ${hints(`sumgate verify ${manifest}`)}`,
-    { stdout: '0\n' },
-  ]),
-  ['under another root', `mkdir d; cp a d; sha256sum a d/a >S; rm a; ${hints('sumgate verify S')}`, { stdout: '0\n' }],
-  [
-    'in another manifest',
-    `mkdir d; cp a d; sha256sum d/a >S; sha256sum a >T; rm d/a; ${hints('sumgate verify S T')}`,
-    { stdout: '0\n' },
-  ],
-  [
-    'an unlisted one is still a cure',
-    'sha256sum a >S; mkdir d; mv a d; cat S | sumgate verify',
-    { code: 1, stderr: '--root d' },
-  ],
-]);
-
-examples('--only on an mtree manifest', [
-  [
-    'a wildcard takes the folders that it matches',
-    "mkdir d; cp a d; sumgate create d --format mtree -o M; sumgate verify --only 'd*' M",
-    { stdout: 'd: OK\nd/a: OK\n' },
-  ],
-]);
-
-examples('diff', [
-  [
-    'checks a stated size',
-    `sumgate create a b -o m.json; sed -i.old 's/"size":6/"size":7/' m.json; rm *.old; sumgate diff m.json .`,
-    { code: 1, stdout: 'changed: a\n' },
-  ],
-  [
-    'tells of a binary operand in two lines',
-    'seq 99999 | gzip | tail -c +9 >../x; sumgate diff ../x . 2>&1 | wc -l; true',
-    { stdout: /^ *2\n$/ },
-  ],
-]);

@@ -1,4 +1,7 @@
-import { A, B, digest, examples } from '../support/examples.mjs';
+// These tests cover how `merge` joins manifests, which conflicts it refuses, and what it then advises.
+
+import { A, B, digest, examples } from '../../support/examples.mjs';
+import { serveSandbox } from '../../support/sites.mjs';
 
 const AB = `${A}  a\n${B}  b\n`;
 const TREE = 'mkdir d; cp a b d; ln -s a d/l; sumgate create d --root d --format mtree -o t';
@@ -64,4 +67,28 @@ examples(
     ]),
   ],
   'sha256sum a >p; sha256sum --tag b >q',
+);
+
+const site = await serveSandbox();
+
+examples(
+  'the advice of merge',
+  [
+    [
+      'merge names an empty part',
+      ': >none; sumgate merge SHA256SUMS none',
+      { stderr: /^sumgate: none lists no file\n$/ },
+    ],
+    [
+      'merge says how to make a part again',
+      'sha512sum a >part; sumgate merge part -o SHA256SUMS',
+      { code: 3, stderr: /a part has sha512; make that part again with -a sha256\n(?!.*untagged)/ },
+    ],
+    [
+      'or how to read it',
+      'echo "$A  a" >part; sumgate merge part -o B3SUMS || sumgate merge part -o B3SUMS -a blake3',
+      { stderr: /add -a blake3 here.*wrote B3SUMS/s },
+    ],
+  ],
+  site.prepare,
 );

@@ -1,12 +1,12 @@
-import { appendFileSync, realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// These tests cover `fetch`: which entry a download is held to, where it goes, and that no wrong byte is left behind.
+
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll } from 'vitest';
-import { examples } from '../support/examples.mjs';
-import { cut, filesIn, inTurn, reply, stall, startServer } from '../support/server.mjs';
-
-const TMP = realpathSync(tmpdir());
+import { examples } from '../../support/examples.mjs';
+import { cut, filesIn, inTurn, reply, stall, startServer } from '../../support/server.mjs';
+import { TMP } from '../../support/sites.mjs';
 
 /** A query chooses how the server answers. With none, it serves the sandbox's file. */
 const ANSWERS = {
@@ -108,4 +108,34 @@ examples(
     ]),
   ],
   PREPARE,
+);
+
+const [site, mirror] = [await startServer(reply('alpha\n')), await startServer(reply('alpha\n'))];
+afterAll(() => Promise.all([site.close(), mirror.close()]));
+
+examples(
+  'an entry that is a URL',
+  [
+    [
+      'matches that URL',
+      'echo "$B  $U/v2/tool" >>pins; sumgate fetch $U/v1/tool --manifest pins',
+      { stdout: 'tool: OK\n' },
+    ],
+    [
+      'with a password, a query or an escape',
+      'echo "$A  $U/a%20b?v=1" >pins; sumgate fetch "$(sed s,//,//u:p@, <<<$U)/a b?v=1" --manifest pins',
+      {},
+    ],
+    ...['$U/v2/tool', '$M/v1/tool', '$U/v1/tool?v=2'].flatMap((url) => [
+      [
+        `does not match ${url}`,
+        `cp a tool; sumgate fetch "${url}" --manifest pins`,
+        { code: 1, stderr: 'at another URL' },
+      ],
+      [`nor under --file ${url}`, `sumgate verify --file "${url}" pins`, { code: 1 }],
+    ]),
+    ['unless --as chooses it', 'sumgate fetch $M/v2/tool --as $U/v1/tool --manifest pins', {}],
+    ['a local file matches by its base name', 'cp a tool; sumgate verify --file tool pins', {}],
+  ],
+  `U=${site.url} M=${mirror.url}; echo "$A  $U/v1/tool" >pins`,
 );

@@ -1,46 +1,7 @@
-import { A, digest, examples } from '../support/examples.mjs';
+// These tests cover `verify` on lists that other tools write, such as BagIt bags, wheels' RECORD files and Debian's
+// lists.
 
-examples(
-  '--as',
-  [
-    ["overrules the file's own entry", 'sumgate verify --file a --as b S', { code: 1 }],
-    [
-      'names a stream, whatever its output is called',
-      'sumgate verify --file - --as a -o b S <a >&2 && cat b',
-      { stdout: 'alpha\n' },
-    ],
-    ['finds the manifest', 'mv S SHA256SUMS; mv a c; sumgate verify --file c --as a', { stdout: 'c: OK\n' }],
-    [
-      'chooses between namesakes',
-      'printf "$B  x/c\\n$A  y/c\\n" | sumgate verify --file a --as y/c -',
-      { stdout: 'a: OK\n' },
-    ],
-    [
-      'does not stand for an entry in another folder',
-      'echo "$A  x/c" | sumgate verify --file a --as y/c -',
-      { code: 1 },
-    ],
-    ...['my file', '-x', "it's"].map((name) => [
-      `the hint can be pasted, for ${name}`,
-      `echo "$A  ${name}" >S; sumgate verify --file a S 2>said && exit 9; eval "sumgate verify --file a S $(grep -o -e '--as.*' said)"`,
-      { stdout: 'a: FAILED not in manifest\na: OK\n' },
-    ]),
-    ...['S', '-f a -f b S', '-f a --expect $A'].map((words) => [
-      `refuses ${words}`,
-      `sumgate verify --as a ${words}`,
-      { code: 2 },
-    ]),
-  ],
-  'sha256sum a b >S',
-);
-
-examples('--file under an mtree manifest', [
-  [
-    'never passes a folder whose files it has not read',
-    `mkdir d; cp b d/a; printf '#mtree\\n./d type=dir\\n./d/a type=file sha256=${A}\\n' >M; ! sumgate verify --file d M`,
-    {},
-  ],
-]);
+import { digest, examples } from '../../../support/examples.mjs';
 
 examples(
   'a BagIt bag',
@@ -100,8 +61,6 @@ examples(
   `mkdir p-1.dist-info; printf '%s\\n' ${row('a', 'alpha\n')} ${row('b', 'beta\n')} ${RECORD},, >${RECORD}`,
 );
 
-const sri = (algorithm, content) => `${algorithm}-${digest(content, algorithm, 'base64')}`;
-
 examples('lists as publishers write them', [
   [
     "a Debian list's sections give one result",
@@ -113,26 +72,4 @@ examples('lists as publishers write them', [
     'printf "$A\\n$B\\n" >a.sha256; for w in "" "-f a"; do sumgate verify $w a.sha256; echo $?; done',
     { stdout: '3\n3\n' },
   ],
-  [
-    'the strongest of an SRI value decides',
-    `sumgate verify -f a --expect '${sri('sha256', 'alpha\n')} ${sri('sha512', 'x')}'`,
-    { code: 1 },
-  ],
-  [
-    'any hash of the strongest will do',
-    `sumgate verify -f a --expect '${sri('sha384', 'x')} ${sri('sha384', 'alpha\n')}?o'`,
-    { stdout: 'a: OK\n' },
-  ],
-  ...[
-    ['the digest of the uncompressed file', 'gzip a; echo "$A  a.gz" | sumgate verify', 'once uncompressed'],
-    ['the same, under --expect', 'gzip a; sumgate verify -f a.gz --expect $A', 'once uncompressed'],
-    ['the uncompressed name, under --file', 'gzip a; echo "$A  a" | sumgate verify -f a.gz -', 'once uncompressed'],
-    ['a digest alone that leads to no file', 'echo $A >c.sha256; sumgate verify c.sha256', '--file'],
-    ["shasum's marker", 'echo "$A Ua" | sumgate verify', 'shasum'],
-    [
-      'a path that PowerShell cut short',
-      `printf '%s\\n' 'Algorithm Hash Path' '--------- ---- ----' 'SHA256 ${A.toUpperCase()} C:\\Users\\x...' | sumgate verify -f a -`,
-      'PowerShell',
-    ],
-  ].map(([title, line, stderr]) => [`a hint for ${title}`, line, { code: 1, stderr }]),
 ]);

@@ -1,4 +1,7 @@
-import { A, B, digest, examples } from '../support/examples.mjs';
+// These tests cover what `create` lists, what it writes, and what it refuses to read or to replace.
+
+import { ARCHIVED_LIST, ARCHIVED_TREE, MTREE_TREE, PROJECT } from '../../support/commands.mjs';
+import { A, B, digest, examples } from '../../support/examples.mjs';
 
 const BOTH = `${A}  a\n${B}  b\n`;
 const names = (...list) => ({ stdout: list.map((name) => `${name}\n`).join('') });
@@ -122,5 +125,107 @@ examples('what is refused', [
     'a newline in SFV',
     "touch $'x\\ny'; sumgate create . -o x.sfv; c=$?; ls | grep -c sfv; exit $c",
     { code: 1, stdout: '0\n', stderr: 'SFV cannot hold' },
+  ],
+]);
+
+examples(
+  'names without their folders',
+  [
+    ['--base-names', 'sumgate create --base-names d/api d/web', { stdout: `${A}  a\n${B}  b\n` }],
+    [
+      'two files with one base name',
+      'sumgate create --base-names a d/web',
+      { code: 1, stdout: '', stderr: 'same base name' },
+    ],
+  ],
+  PROJECT,
+);
+
+examples(
+  'the members of an archive',
+  [
+    ['create, from stdin', 'cat x.tgz | sumgate create --inside -', { stdout: ARCHIVED_LIST }],
+    ['walking flags', 'sumgate create --inside x.tgz --exclude d', { stdout: `${A}  a\n` }],
+  ],
+  ARCHIVED_TREE,
+);
+
+examples(
+  'an mtree manifest',
+  [
+    ["BSD's program accepts ours", 'mtree -f M -p d', { stdout: '', needs: ['mtree'] }],
+    [
+      'bsdtar accepts ours',
+      'cd d; bsdtar -cf ../x.tar @../M && sumgate verify --exact --inside ../x.tar ../M',
+      { needs: ['bsdtar'] },
+    ],
+  ],
+  MTREE_TREE,
+);
+
+const kept = (line, file = 'a') => `cp ${file} ../before; ${line}; c=$?; cmp ${file} ../before && exit $c`;
+const refused = { code: 2, stdout: '', stderr: '--force' };
+
+examples('an output that is a payload', [
+  ['an operand', kept('sumgate create a b -o a'), refused],
+  ['an operand, spelled another way', kept('mkdir d; sumgate create d/../a b -o ./a'), refused],
+  ['an operand, through a link', kept('ln -s a l; sumgate create a b -o l'), refused],
+  ['an operand that is a hard link to it', kept('ln a h; sumgate create h b -o a'), refused],
+  ['a path from a list', kept('echo a | sumgate create --files-from - b -o a'), refused],
+  ['the list of paths', `echo a >L; ${kept('sumgate create --files-from L -o L', 'L')}`, refused],
+  ['standard input', kept('sumgate create - b -o a <a'), refused],
+  ['binary data', `gzip <a >1.gz; gzip <b >2.gz; ${kept('sumgate create -o *.gz', '1.gz')}`, refused],
+  [
+    'an archive that holds a manifest',
+    `sha256sum a b >S; yes | head -99 >y; tar -cf x.tar S y; ${kept('sumgate create b -o x.tar', 'x.tar')}`,
+    refused,
+  ],
+  ['binary data under a sidecar name', `gzip <b >a.sha256; ${kept('sumgate create --sidecar a', 'a.sha256')}`, refused],
+  ['text with a NUL in it', `{ seq 99; head -c1 /dev/zero; } >x; ${kept('sumgate create a -o x', 'x')}`, refused],
+  [
+    'binary data with no NUL in it',
+    `seq 9999 | gzip | tail -c +11 | tr -d '\\0' >x; ${kept('sumgate create a -o x', 'x')}`,
+    refused,
+  ],
+  ['the ignore file', `echo '*.log' >i; ${kept('sumgate create a --exclude-from i -o i', 'i')}`, refused],
+  ['is replaced under --force', 'sumgate create --force a b -o a && cat a', { stdout: `${B}  b\n` }],
+  ['a text that is no operand is replaced', 'sumgate create b -o a && cat a', { stdout: `${B}  b\n` }],
+  ['an empty operand is replaced', ': >S; sumgate create * -o S && wc -l <S', { stdout: /^ *2\n$/ }],
+  ...['', '-z', '--tag', '--format json', '--format sfv'].map((flags) => [
+    `an earlier manifest is replaced: ${flags}`,
+    `sumgate create * ${flags} -o S && sumgate create * ${flags} -o S && sumgate verify --exact S`,
+    { stdout: 'a: OK\nb: OK\n' },
+  ]),
+]);
+
+examples('an output with the same ending as an operand', [
+  [
+    'a glob after -o',
+    'echo 1 >1.sh; echo 2 >2.sh; sumgate create -o *.sh; code=$?; cat 1.sh; exit $code',
+    { code: 2, stdout: '1\n' },
+  ],
+  [
+    'a manifest of that ending is replaced',
+    'cp a a.txt; for i in 1 2; do sumgate create a.txt -o sums.txt || exit; done',
+    {},
+  ],
+]);
+
+examples('a sidecar', [
+  [
+    'replaces a link, and not its target',
+    'ln -s b a.sha256; sumgate create --sidecar a && test ! -L a.sha256 && cat a.sha256 b',
+    { stdout: `${A}  a\nbeta\n` },
+  ],
+  ['replaces a dangling link', 'ln -s x a.sha256; sumgate create --sidecar a && ls', { stdout: 'a\na.sha256\nb\n' }],
+  ['is not written into a FIFO', 'mkfifo b.sha256; sumgate create --sidecar a b || ls', { stdout: 'a\nb\nb.sha256\n' }],
+  ['is exit 2 there', 'mkfifo a.sha256; sumgate create --sidecar a', { code: 2, stderr: 'FIFO' }],
+]);
+
+examples('a temporary file of an earlier run', [
+  [
+    'create says that it lists a leftover',
+    'touch .sumgate-99-abc.tmp; sumgate create .',
+    { stderr: 'a temporary file of sumgate' },
   ],
 ]);

@@ -1,6 +1,8 @@
+// These tests cover how `dupes` finds copies, and when it replaces them with links.
+
 import { statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { A, digest, examples } from '../support/examples.mjs';
+import { A, examples } from '../../support/examples.mjs';
 
 const GROUP = `${A}  a\n${A}  c\n`;
 const HAS_OTHER_DEVICE = ![undefined, statSync(tmpdir()).dev].includes(
@@ -62,34 +64,15 @@ examples(
   'cp a c',
 );
 
-const MD5 = digest('alpha\n', 'md5');
-
-examples(
-  'stamp',
+examples('the copy that is kept', [
   [
-    [
-      'before the last extension',
-      'sumgate stamp -a md5 x.tar.gz a; ls',
-      { stdout: `a -> a.${MD5}\nx.tar.gz -> x.tar.${MD5}.gz\na.${MD5}\nx.tar.${MD5}.gz\n` },
-    ],
-    ['an earlier stamp is replaced', 'rm x*; mv a a.$B.js; sumgate stamp . >&2; ls', { stdout: `a.${A}.js\n` }],
-    [
-      'hidden things and links are skipped',
-      'rm x*; mkdir .d; mv a .d; touch .h; ln -s .d/a l; sumgate stamp .',
-      { code: 1, stdout: '', stderr: 'no file was found' },
-    ],
-    ['a dry run', 'sumgate stamp --dry-run a; ls a', { stdout: `a -> a.${A}\na\n` }],
-    [
-      'it never overwrites',
-      'echo mine >a.$A; sumgate stamp a; c=$?; cat a a.$A; exit $c',
-      { code: 1, stdout: 'alpha\nmine\n', stderr: 'File exists' },
-    ],
-    [
-      '--check',
-      'mv x* x.$A.gz; cp a y.$B.gz; sumgate stamp --check .',
-      { code: 1, stdout: /^a: FAILED not in manifest\nx\.\w+\.gz: OK\ny\.\w+\.gz: FAILED\n$/ },
-    ],
-    ['--check of nothing', 'mkdir d; sumgate stamp --check d', { code: 1 }],
+    'dupes keeps the copy in the earliest operand',
+    'mkdir m i; cp a m/z; cp a m/y; mv a i; sumgate dupes m i --link symbolic >/dev/null; find m i -type f',
+    { stdout: 'm/y\n', stderr: 'linked i/a -> m/y' },
   ],
-  'rm b; cp a x.tar.gz',
-);
+  [
+    'also when a later one holds it',
+    'mkdir m; cp a m/z; sumgate dupes m . --link symbolic >/dev/null; readlink a',
+    { stdout: 'm/z\n' },
+  ],
+]);

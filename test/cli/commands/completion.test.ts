@@ -1,8 +1,10 @@
+// These tests load the scripts that `completion` prints into real shells, and check what the Tab key offers.
+
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { declarations } from '../../scripts/declarations.mjs';
-import { examples } from '../support/examples.mjs';
-import { CACHE, has, inSandbox } from '../support/shell.mjs';
+import { declarations } from '../../../scripts/declarations.mjs';
+import { examples } from '../../support/examples.mjs';
+import { CACHE, has, inSandbox } from '../../support/shell.mjs';
 
 const FILES = { 'my file.txt': '', 'my folder/x': '', "it's $x.zip": '', 'sub/inner name': '', 'subway.txt': '' };
 

@@ -1,37 +1,11 @@
-import { realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { gzipSync } from 'node:zlib';
+// These tests cover `verify` when the manifest or the files are on a web site.
+
 import { afterAll } from 'vitest';
-import { A, digest, examples } from '../support/examples.mjs';
-import { filesIn, inTurn, reply, startServer } from '../support/server.mjs';
+import { A, digest, examples } from '../../../support/examples.mjs';
+import { reply, startServer } from '../../../support/server.mjs';
+import { GZIP, serveSites, TMP } from '../../../support/sites.mjs';
 
-const TMP = realpathSync(tmpdir());
-const GZIP = gzipSync('alpha\n');
-const files = filesIn(TMP);
-
-/** This one serves only those who send no token, so a pass proves that none was sent. */
-const other = await startServer((request, response) =>
-  (request.headers.token ? reply('', 400) : files)(request, response),
-);
-
-/** A query chooses how the server answers. With none, it serves the sandbox's file. */
-const ANSWERS = {
-  gzip: reply(GZIP, 200, { 'content-encoding': 'gzip' }),
-  // More than any size that is stated here, and then no end.
-  endless: (_, response) => response.write(Buffer.alloc(2 ** 20)),
-  forbidden: reply('', 403),
-  fallback: filesIn(TMP, reply('<!doctype html><title>Home</title>', 200, { 'content-type': 'text/html' })),
-  late: inTurn(reply('stale'), files),
-  locked: (request, response) => (request.headers.token === 'SECRET' ? files : reply('', 401))(request, response),
-  moved: (request, response) => reply('', 307, { location: `${other.url}${request.url}&SECRET` })(request, response),
-};
-
-const server = await startServer((request, response, earlier) =>
-  (ANSWERS[request.url.split('?')[1]] ?? files)(request, response, earlier),
-);
-afterAll(() => Promise.all([server.close(), other.close()]));
-
-const PREPARE = `U=${server.url}\${PWD#${TMP}}; sha256sum a b >S`;
+const { server, other, prepare } = await serveSites();
 const OK = 'a: OK\nb: OK\n';
 
 examples(
@@ -55,7 +29,7 @@ examples(
       { code: 2 },
     ]),
   ],
-  PREPARE,
+  prepare,
 );
 
 examples(
@@ -100,7 +74,7 @@ examples(
       { stdout: OK },
     ],
   ],
-  PREPARE,
+  prepare,
 );
 
 examples(
@@ -118,32 +92,7 @@ examples(
     ],
     ['so may the decoded ones', 'sumgate verify --file "$U/a.gz?gzip" --expect $A -o -', { stdout: 'alpha\n' }],
   ],
-  PREPARE,
-);
-
-examples(
-  'no password or query is shown by',
-  [
-    'verify "$P/S?SECRET" "$P/NONE?SECRET" --github --report r.xml --report r.json',
-    'verify --root "$P?moved" S --json --header "Token: SECRET"',
-    'verify "$P/S?SECRET" --repo o/r --signature "$P/none?SECRET"',
-    'verify --file "$P/b?SECRET" S --json',
-    'verify --inside "$P/a?SECRET" S',
-    'verify S --key "$P/k?SECRET"',
-    'verify S --repo o/r --trusted-root "$P/k?SECRET"',
-    'fetch "$P/b?SECRET" --manifest "$P/S?SECRET" -o out --json',
-    'fetch "$P/a" "$P/S?SECRET" --expect $A',
-    'diff "$P/NONE?SECRET" S',
-    'digest "$P/a?SECRET" "$P/b?SECRET"',
-    'create "$P/a?SECRET"',
-    'create --root "$P?SECRET" a',
-    '"$P/a?SECRET"',
-  ].map((words) => [
-    words,
-    `sumgate ${words} 2>&1; find . -name 'r.*' -exec cat {} +`,
-    { stdout: /^(?!.*SECRET).+$/s },
-  ]),
-  `${PREPARE}; rm b; P=\${U/:\\/\\//://user:SECRET@}`,
+  prepare,
 );
 
 /** It plays the proxy and answers by itself, so the other machine's name is never looked up. */

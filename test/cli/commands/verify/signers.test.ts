@@ -1,13 +1,13 @@
-import { sign } from 'node:crypto';
-import { realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { afterAll } from 'vitest';
-import { GITHUB, newInstance, newKey, pemOf, statement, WORKFLOW } from '../signature/sigstore-instance.mjs';
-import { A, B, examples } from '../support/examples.mjs';
-import { filesIn, startServer } from '../support/server.mjs';
-import { TOP } from '../support/shell.mjs';
+// These tests cover how a run requires a signer, by a Sigstore bundle or by a key.
 
-const TMP = realpathSync(tmpdir());
+import { sign } from 'node:crypto';
+import { afterAll } from 'vitest';
+import { GITHUB, newInstance, newKey, pemOf, statement, WORKFLOW } from '../../../signature/sigstore-instance.mjs';
+import { A, B, examples } from '../../../support/examples.mjs';
+import { filesIn, startServer } from '../../../support/server.mjs';
+import { TOP } from '../../../support/shell.mjs';
+import { TMP } from '../../../support/sites.mjs';
+
 const server = await startServer(filesIn(TMP));
 afterAll(server.close);
 

@@ -1,0 +1,44 @@
+// These tests cover the options that the library refuses, and what it then advises.
+
+import { afterAll, expect, test } from 'vitest';
+import { create, download, update, verify } from '../../src/index.js';
+import { A } from '../support/examples.mjs';
+import { reply, startServer } from '../support/server.mjs';
+import { inSandbox } from '../support/shell.mjs';
+import { serveSandbox } from '../support/sites.mjs';
+
+const server = await startServer(reply('alpha\n'));
+afterAll(() => server.close());
+const site = await serveSandbox();
+
+test.each([
+  ['ignoreMissing', (options) => verify('S', options)],
+  ['skipHidden', (options) => verify('S', options)],
+  ['skipLinks', (options) => create('a', options)],
+  ['embedded', (options) => verify([], options)],
+  ['force', (options) => create('a', options)],
+  ['dryRun', (options) => update('S', options)],
+])('the library takes no string for %s', (name, call) =>
+  expect(call({ [name]: 'false' })).rejects.toThrow(`'${name}' is there, but is not true or false`),
+);
+
+test('the library does not advise doing without a key', async () => {
+  for (const key of [undefined, 5])
+    expect((await verify('S', { key }).catch((error) => error)).hints.join()).not.toMatch('out');
+});
+
+test('the library does not write over its inputs', () =>
+  inSandbox({ S: `${A}  a\n`, key: 'x' }, async (box) => {
+    const [S, key] = ['S', 'key'].map((name) => box.path(name));
+    const runs = [
+      download(new URL(`${server.url}/a`), { manifest: S, output: S }),
+      download(new URL(`${server.url}/a`), { manifest: S, key, output: key }),
+      verify(S, { file: Buffer.from('alpha\n'), as: 'a', output: S }),
+    ];
+    for (const run of runs) await expect(run).rejects.toThrow('is an input of this run');
+  }));
+
+test('a site that is given to the library as a string', () =>
+  expect(Promise.resolve(verify(Buffer.from(`${A}  a\n`), { root: site.url }))).rejects.toMatchObject({
+    hints: [expect.stringContaining('URL object')],
+  }));
