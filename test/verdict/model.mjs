@@ -79,7 +79,7 @@ export function expectedOf({ producer, place, flags, damage, prefix }) {
 
   // A name stands for content if it is a file's, or the link's where links are followed. `--file` always follows.
   const contents = links === 'followed' || file ? [...FILES, LINK] : FILES;
-  const compared = contents.filter(isChosen);
+  const compared = contents.filter((name) => isChosen(name));
   const isIdleShard = compared.length === 0 && contents.some(isAsked);
   const reads = (name) => compared.includes(name) || (name === 'app' && compared.includes(LINK));
   const seesLink = isChosen(LINK) && links !== 'followed' && place !== 'site';
