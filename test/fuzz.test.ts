@@ -4,7 +4,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { Refusal } from '../src/gnu/getopt.js';
+import { UsageRefusal } from '../src/gnu/getopt.js';
 import { Grammar } from '../src/gnu/grammar.js';
 import { readSettings } from '../src/gnu/options.js';
 import { parseManifest, SumgateError, verify } from '../src/index.js';
@@ -134,7 +134,7 @@ test("GNU's grammar takes from a damaged line only a digest that stands in it", 
 test("GNU's options, damaged, are read or refused", () => {
   const reads = async (bytes) => {
     const result = await (async () => readSettings('cksum', bytes.toString().split(' ')))().catch((error) => error);
-    expect(result).toSatisfy((value) => value instanceof Refusal || !(value instanceof Error));
+    expect(result).toSatisfy((value) => value instanceof UsageRefusal || !(value instanceof Error));
   };
   return fc.assert(
     fc.asyncProperty(mutated(Buffer.from('-cw --algorithm=blake2b -l 256 --strict -- a')), reads),

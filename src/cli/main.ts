@@ -2,7 +2,7 @@
 
 import { cac } from 'cac';
 import { nextTurn } from '../async/pace.js';
-import { statOf } from '../files/lookup.js';
+import { tryStat } from '../files/lookup.js';
 import { asPath } from '../files/path.js';
 import { outOfMemory, systemText } from '../files/system-error.js';
 import { describeExecutor } from '../hash/engine.js';
@@ -38,7 +38,7 @@ function print(text: string, screen: Screen): number {
 function unknownCommand(word: string): SumgateError {
   // A URL is not shown, since it may hold a password or a token.
   if (/^https?:\/\//i.test(word)) return usageError('a URL is no command', 'put fetch or verify before it');
-  const [hint = 'the first word is a command; sumgate --help lists them'] = statOf(asPath(word))?.isFile()
+  const [hint = 'the first word is a command; sumgate --help lists them'] = tryStat(asPath(word))?.isFile()
     ? [`to check a manifest: sumgate verify ${shellWord(word)}`]
     : didYouMean(word, [...COMMANDS.keys(), ...GNU_PROGRAMS, '--help', '--version']);
   return usageError(`unknown command '${shown(word)}'`, hint);

@@ -10,7 +10,7 @@ import { setTimeout } from 'node:timers/promises';
 import { SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { listFolder } from './folder.js';
-import { lstatOf } from './lookup.js';
+import { tryLstat } from './lookup.js';
 import { baseNameOf, type Path, pathOf } from './path.js';
 import { attempt, systemCode } from './system-error.js';
 import { createTemporary, discard } from './temporary.js';
@@ -32,13 +32,13 @@ function isRunning(pid: number): boolean {
 }
 
 /** Another process's lock that may still be held. Only of a process on this host can we tell that it has ended. */
-function rivalOf(own: Path, folder: Path, host: string): Path | undefined {
-  const now = Number(lstatOf(own)?.mtimeMs);
+function findRival(own: Path, folder: Path, host: string): Path | undefined {
+  const now = Number(tryLstat(own)?.mtimeMs);
   // A folder that may be written but not listed shows no locks.
   for (const { name } of attempt(() => listFolder(folder)) ?? []) {
     const [, pid, itsHost] = LOCK.exec(name) ?? [];
     if (pid === undefined || name === baseNameOf(own) || (itsHost === host && !isRunning(Number(pid)))) continue;
-    const stats = lstatOf(pathOf(folder, name));
+    const stats = tryLstat(pathOf(folder, name));
     if (stats && !(now - Number(stats.mtimeMs) > STALE_MS)) return pathOf(folder, name);
   }
   return undefined;
@@ -54,7 +54,7 @@ export async function whileLocked(folder: Path, step: () => void): Promise<void>
     let rival: Path | undefined;
     try {
       closeSync(fd);
-      rival = rivalOf(path, folder, host);
+      rival = findRival(path, folder, host);
       if (rival === undefined) return step();
     } finally {
       discard(path);

@@ -23,12 +23,12 @@ import { attempt } from './system-error.js';
 const MOST_LINKS = 40;
 
 /** `stat`, or nothing where it fails. Inode numbers need all their 64 bits. */
-export function statOf(path: Path): BigIntStats | undefined {
+export function tryStat(path: Path): BigIntStats | undefined {
   return attempt(() => statSync(fsPath(path), { bigint: true, throwIfNoEntry: false }));
 }
 
 /** The same, of a link itself. */
-export function lstatOf(path: Path): BigIntStats | undefined {
+export function tryLstat(path: Path): BigIntStats | undefined {
   return attempt(() => lstatSync(fsPath(path), { bigint: true, throwIfNoEntry: false }));
 }
 
@@ -75,7 +75,7 @@ export function finalTarget(path: Path): Path {
 export function isStreamPath(path: Path): boolean {
   if (WINDOWS && /^(?:nul:?|\\\\\.\\(?:nul|pipe\\.*))$/i.test(path)) return true;
   if (/^\/(?:dev\/std(?:in|out|err)|(?:dev|proc\/\w+)\/fd\/\d+)$/.test(path)) return true;
-  const stats = statOf(path);
+  const stats = tryStat(path);
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
@@ -119,7 +119,7 @@ export class Resolver {
 
   #storedName(folder: Path, name: Name): Name {
     const matches = this.#listingFor(folder, name)?.get(foldedName(name));
-    return !matches || matches.includes(name) || !lstatOf(pathOf(folder, name)) ? name : (matches[0] as Name);
+    return !matches || matches.includes(name) || !tryLstat(pathOf(folder, name)) ? name : (matches[0] as Name);
   }
 
   /** A folder is listed only if it answers to a second spelling of the name. */
@@ -128,8 +128,8 @@ export class Resolver {
     const forms = [name.normalize('NFC'), name.normalize('NFD')].filter((form) => form !== name);
     if (known || (known === null && forms.length === 0)) return known ?? undefined;
     const aliases = [...forms, name.toUpperCase(), name.toLowerCase()].filter((alias) => alias !== name);
-    if (aliases.length === 0 || !lstatOf(pathOf(folder, name))) return undefined;
-    if (!aliases.some((alias) => lstatOf(pathOf(folder, alias)))) {
+    if (aliases.length === 0 || !tryLstat(pathOf(folder, name))) return undefined;
+    if (!aliases.some((alias) => tryLstat(pathOf(folder, alias)))) {
       if (/[a-z]/i.test(name)) this.#listings.set(folder, null);
       return undefined;
     }
@@ -149,6 +149,6 @@ export function namesUnder(root: Path, resolver = new Resolver()): (path: Path) 
     const whole = absolutePath(path, here);
     const name = nameBelow(typed, whole) ?? nameBelow(real, whole) ?? nameBelow(real, resolver.entry(whole));
     if (name !== undefined) return resolver.stored(real, name);
-    return statOf(whole)?.isDirectory() && resolver.folder(whole) === real ? '' : undefined;
+    return tryStat(whole)?.isDirectory() && resolver.folder(whole) === real ? '' : undefined;
   };
 }

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, open, openSync, read, readSync } from 'node:fs';
 import { OpenLimit } from '../async/open-limit.js';
 import { Pace } from '../async/pace.js';
 import { usageError } from '../model/error.js';
-import { statOf } from './lookup.js';
+import { tryStat } from './lookup.js';
 import { fsPath, type Path } from './path.js';
 import { attempt, systemCode } from './system-error.js';
 
@@ -58,7 +58,7 @@ export function readInput(path: Path): AsyncGenerator<Uint8Array> {
 
 /** Opens any kind of file for reading. Opening a FIFO waits for its writer, so that is done off the main thread. */
 export async function openForReading(path: Path): Promise<number> {
-  if (statOf(path)?.isFile()) return openSync(fsPath(path), 'r');
+  if (tryStat(path)?.isFile()) return openSync(fsPath(path), 'r');
   return new Promise((resolve, reject) =>
     open(fsPath(path), 'r', (error, fd) => (error ? reject(error) : resolve(fd))),
   );
@@ -68,7 +68,7 @@ export async function openForReading(path: Path): Promise<number> {
 export async function* readPath(path: Path): AsyncGenerator<Uint8Array> {
   // It cannot be opened again when it is a socket, as under Node's own `spawn`.
   if (path === '/dev/stdin') return yield* readDescriptor(0);
-  const limit = statOf(path)?.isFile() ? openInputs : undefined;
+  const limit = tryStat(path)?.isFile() ? openInputs : undefined;
   await limit?.enter();
   let fd: number | undefined;
   try {
@@ -118,7 +118,7 @@ export async function peek(
 /** @internal The first bytes of a regular file, for a guess at what it is. Empty where they cannot be had. */
 export function readStart(path: Path, length: number): Buffer {
   const buffer = Buffer.alloc(length);
-  const fd = statOf(path)?.isFile() ? attempt(() => openSync(fsPath(path), 'r')) : undefined;
+  const fd = tryStat(path)?.isFile() ? attempt(() => openSync(fsPath(path), 'r')) : undefined;
   if (fd === undefined) return buffer.subarray(0, 0);
   const got = attempt(() => readSync(fd, buffer, 0, length, 0)) ?? 0;
   closeSync(fd);

@@ -1,7 +1,7 @@
 import { closeSync, linkSync, openSync, readSync, symlinkSync, unlinkSync } from 'node:fs';
 import type { Pace } from '../async/pace.js';
 import { foldedName } from '../model/name.js';
-import { identityOf, lstatOf, Resolver } from './lookup.js';
+import { identityOf, Resolver, tryLstat } from './lookup.js';
 import { baseNameOf, fsPath, type Path, parentOf, relativePath } from './path.js';
 import { readBuffer } from './read-buffer.js';
 import { attempt, systemCode } from './system-error.js';
@@ -32,7 +32,7 @@ export function replaceWithLink(original: Path, copy: Path, kind: LinkKind): voi
 
 /** Whether two names in one folder are hard links to one file, as `renameWithoutReplacing` leaves them if it is killed. */
 export function isHalfRenamed(from: Path, to: Path): boolean {
-  const [old, renamed] = [lstatOf(from), lstatOf(to)];
+  const [old, renamed] = [tryLstat(from), tryLstat(to)];
   const isAnotherName = foldedName(baseNameOf(from)) !== foldedName(baseNameOf(to));
   return Boolean(old?.isFile() && renamed && old.nlink > 1 && isAnotherName && identityOf(old) === identityOf(renamed));
 }

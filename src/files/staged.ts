@@ -3,7 +3,7 @@
 import { closeSync, fchmodSync, fchownSync, fstatSync, futimesSync } from 'node:fs';
 import { SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
-import { finalTarget, lstatOf } from './lookup.js';
+import { finalTarget, tryLstat } from './lookup.js';
 import { type Path, parentOf, WINDOWS } from './path.js';
 import { ScratchFile } from './scratch.js';
 import { attempt, systemError } from './system-error.js';
@@ -87,14 +87,14 @@ export class StagedFile extends ScratchFile {
 
   /** Takes the permissions of the regular file that is to be replaced. It returns false if there is none. */
   #inheritMode(): boolean {
-    const old = lstatOf(this.target);
+    const old = tryLstat(this.target);
     if (old?.isFile()) attempt(() => fchmodSync(this.fd, Number(old.mode) & 0o777));
     return Boolean(old?.isFile());
   }
 
   #inheritOwner(): void {
     const { path, mustKeepOwner } = this.#destination;
-    const old = WINDOWS ? undefined : lstatOf(this.target);
+    const old = WINDOWS ? undefined : tryLstat(this.target);
     if (!old?.isFile()) return;
     const [uid, gid] = [Number(old.uid), Number(old.gid)];
     const made = fstatSync(this.fd);

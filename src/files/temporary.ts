@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { sleep } from '../async/pace.js';
 import { foldedName } from '../model/name.js';
 import { listFolder } from './folder.js';
-import { lstatOf } from './lookup.js';
+import { tryLstat } from './lookup.js';
 import { baseNameOf, fsPath, type Path, parentOf, pathOf, WINDOWS } from './path.js';
 import { attempt, systemCode } from './system-error.js';
 
@@ -78,7 +78,7 @@ function shows(folder: Path, alias: (name: string) => Path): boolean {
   const { path, fd } = createTemporary(folder);
   try {
     closeSync(fd);
-    return lstatOf(alias(baseNameOf(path))) !== undefined;
+    return tryLstat(alias(baseNameOf(path))) !== undefined;
   } finally {
     discard(path);
   }
@@ -98,7 +98,7 @@ export function isSameEntry(written: Path, other: Path): boolean {
     shows(folder, (probe) => pathOf(otherFolder, probe)) ||
     attempt(() => shows(otherFolder, (probe) => pathOf(folder, probe)));
   if (!isOneFolder || name === otherName) return Boolean(isOneFolder);
-  const exists = [written, other].map((path) => lstatOf(path) !== undefined);
+  const exists = [written, other].map((path) => tryLstat(path) !== undefined);
   if (!exists.includes(true)) return shows(folder, (probe) => pathOf(folder, probe.toUpperCase()));
   const stored = listFolder(folder).filter((child) => child.name === name || child.name === otherName);
   return !exists.includes(false) && stored.length < 2;

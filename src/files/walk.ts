@@ -11,14 +11,14 @@ import { attempt, systemCode, systemText } from './system-error.js';
 export const MOST_PATHS_TO_A_FOLDER = 1000;
 const BATCH = 512;
 
-export interface Place {
+export interface NamedPath {
   /** From the root. It is empty for the root itself. */
   name: Name;
   /** From the working folder. */
   location: Path;
 }
 
-export type Found = Place & { isLink?: boolean } & (
+export type FoundOnDisk = NamedPath & { isLink?: boolean } & (
     | { kind: 'file' | 'link' | 'folder' }
     /** A dangling link, a link loop, a FIFO, a socket or a device. */
     | { kind: 'no-content'; reason: string }
@@ -41,7 +41,7 @@ export interface WalkSettings {
 }
 
 /** A folder that is being walked. */
-interface Frame extends Place {
+interface Frame extends NamedPath {
   /** With every link followed. A loop is a folder whose real path is that of one that is being walked. */
   real: Path;
   throughLink: boolean;
@@ -82,7 +82,7 @@ function brokenLinkReason(link: Path, code: string): string | undefined {
 }
 
 /** Finds out what is at a place. `bytes` is a folder's own size. */
-function examine({ name, location }: Place, followLinks: boolean): Found & { bytes?: number } {
+function examine({ name, location }: NamedPath, followLinks: boolean): FoundOnDisk & { bytes?: number } {
   let isLink = false;
   try {
     let stats = lstatSync(fsPath(location));
@@ -99,7 +99,7 @@ function examine({ name, location }: Place, followLinks: boolean): Found & { byt
 }
 
 class Walk {
-  readonly found: Found[] = [];
+  readonly found: FoundOnDisk[] = [];
   readonly #settings: WalkSettings;
   readonly #pace: Pace;
   /** The folders that are being walked, outermost first. */
@@ -115,7 +115,7 @@ class Walk {
     return this.#frames.length === 0;
   }
 
-  async start(place: Place): Promise<void> {
+  async start(place: NamedPath): Promise<void> {
     const { describe, admitsStart, onStart } = this.#settings;
     const thing = examine(place, !describe || place.name === '');
     if (thing.kind !== 'failed') onStart?.(place.name, thing.kind === 'folder');
@@ -201,7 +201,7 @@ class Walk {
 }
 
 /** Everything at and below the starting places, depth first and each folder in name order. No file is opened. */
-export async function* walk(starts: Iterable<Place>, settings: WalkSettings): AsyncGenerator<Found[]> {
+export async function* walk(starts: Iterable<NamedPath>, settings: WalkSettings): AsyncGenerator<FoundOnDisk[]> {
   const pace = new Pace(settings.signal);
   const state = new Walk(settings, pace);
   for (const start of starts) {

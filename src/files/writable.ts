@@ -3,7 +3,7 @@
 import { accessSync, constants } from 'node:fs';
 import { SumgateError, usageError } from '../model/error.js';
 import { shown } from '../model/text.js';
-import { finalTarget, isStreamPath, lstatOf, statOf } from './lookup.js';
+import { finalTarget, isStreamPath, tryLstat, tryStat } from './lookup.js';
 import { asPath, fsPath, type Path, parentOf, WINDOWS } from './path.js';
 import { attempt, codeText, systemError } from './system-error.js';
 import { isSameEntry } from './temporary.js';
@@ -15,7 +15,7 @@ function refusal(path: Path, reason: string): SumgateError {
 /** Fails now, and not after an hour of hashing, where an output plainly cannot be written. */
 export function checkWritable(path: Path): void {
   if (isStreamPath(path)) return;
-  if ((WINDOWS ? /[\\/]$/ : /\/$/).test(path) || statOf(path)?.isDirectory()) throw refusal(path, codeText('EISDIR'));
+  if ((WINDOWS ? /[\\/]$/ : /\/$/).test(path) || tryStat(path)?.isDirectory()) throw refusal(path, codeText('EISDIR'));
   try {
     accessSync(fsPath(asPath(`${parentOf(finalTarget(path))}/`)), constants.W_OK);
   } catch (error) {
@@ -25,7 +25,7 @@ export function checkWritable(path: Path): void {
 
 /** Refuses a path that the user did not name, unless a file, a link or nothing is there. */
 export function checkReplaceable(path: Path): void {
-  const stats = lstatOf(path);
+  const stats = tryLstat(path);
   if (!stats || stats.isFile() || stats.isSymbolicLink()) return;
   throw refusal(path, stats.isDirectory() ? codeText('EISDIR') : 'a FIFO, socket or device has this name');
 }

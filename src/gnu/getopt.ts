@@ -3,7 +3,7 @@
 import { nameBytes, nameFromBytes } from '../model/name.js';
 
 /** Ends the run with `PROGRAM: message` for each message, the pointer to `--help` if `tryHelp`, and exit code 1. */
-export class Refusal extends Error {
+export class UsageRefusal extends Error {
   readonly messages: string[];
   readonly tryHelp: boolean;
 
@@ -32,15 +32,15 @@ function readLong(word: string, rest: string[], specs: readonly OptionSpec[]): G
   const typed = word.slice(2, cut < 0 ? undefined : cut);
   const exact = specs.filter(({ long }) => long === typed);
   const [spec, ...others] = exact.length > 0 ? exact : specs.filter(({ long }) => long?.startsWith(typed));
-  if (!spec?.long) throw new Refusal(`unrecognized option '${word}'`);
+  if (!spec?.long) throw new UsageRefusal(`unrecognized option '${word}'`);
   if (others.length > 0) {
-    throw new Refusal(
+    throw new UsageRefusal(
       `option '${word}' is ambiguous; possibilities:${[spec, ...others].map(({ long }) => ` '--${long}'`).join('')}`,
     );
   }
-  if (!spec.takesValue && cut >= 0) throw new Refusal(`option '--${spec.long}' doesn't allow an argument`);
+  if (!spec.takesValue && cut >= 0) throw new UsageRefusal(`option '--${spec.long}' doesn't allow an argument`);
   const value = cut >= 0 ? word.slice(cut + 1) : spec.takesValue ? rest.pop() : '';
-  if (value === undefined) throw new Refusal(`option '--${spec.long}' requires an argument`);
+  if (value === undefined) throw new UsageRefusal(`option '--${spec.long}' requires an argument`);
   return { name: spec.long, value };
 }
 
@@ -48,9 +48,9 @@ function* readShorts(word: string, rest: string[], specs: readonly OptionSpec[])
   for (let at = 1; at < word.length; at++) {
     const spec = specs.find(({ short }) => short === word[at]);
     // Only the first byte, even of a longer character.
-    if (!spec) throw new Refusal(`invalid option -- '${nameFromBytes(nameBytes(word.slice(at)).subarray(0, 1))}'`);
+    if (!spec) throw new UsageRefusal(`invalid option -- '${nameFromBytes(nameBytes(word.slice(at)).subarray(0, 1))}'`);
     const value = spec.takesValue ? word.slice(at + 1) || rest.pop() : '';
-    if (value === undefined) throw new Refusal(`option requires an argument -- '${spec.short}'`);
+    if (value === undefined) throw new UsageRefusal(`option requires an argument -- '${spec.short}'`);
     yield { name: spec.long ?? (spec.short as string), value };
     if (spec.takesValue) return;
   }

@@ -32,7 +32,7 @@ function cNumber(text: string): { value: number; length: number } | undefined {
   return { value: /^0\d/.test(digits) ? Number.parseInt(digits, 8) : Number(digits), length: digits.length };
 }
 
-function nameOf(written: string, escaped: boolean): string | undefined {
+function unescapedName(written: string, escaped: boolean): string | undefined {
   if (!written.includes('\0')) return escaped ? unescapeName(written) : written;
   return escaped ? undefined : written.slice(0, written.indexOf('\0'));
 }
@@ -97,7 +97,7 @@ export class Grammar {
   #tagged(text: string, escaped: boolean): CheckLine | undefined {
     const close = text.lastIndexOf(')');
     const equals = close < 0 ? 0 : runLength(/^\)[ \t]*=[ \t]*/, text.slice(close));
-    const name = equals > 0 ? nameOf(text.slice(0, close), escaped) : undefined;
+    const name = equals > 0 ? unescapedName(text.slice(0, close), escaped) : undefined;
     return name === undefined ? undefined : this.#withDigest(name, text.slice(close + equals));
   }
 
@@ -111,7 +111,7 @@ export class Grammar {
     const oneColumn = rest.length === 1 || !/^[ *]/.test(rest);
     if (oneColumn && this.#style === 'two-column') return undefined;
     if (this.#style === 'undecided') this.#style = oneColumn ? 'one-column' : 'two-column';
-    const name = nameOf(this.#style === 'two-column' ? rest.slice(1) : rest, escaped);
+    const name = unescapedName(this.#style === 'two-column' ? rest.slice(1) : rest, escaped);
     return name === undefined ? undefined : { ...line, name };
   }
 

@@ -4,7 +4,7 @@ import { withWildcards } from '../terminal/wildcards.js';
 import { check as checkLists } from './check.js';
 import { isNumeric } from './families.js';
 import { generate } from './generate.js';
-import { Refusal } from './getopt.js';
+import { UsageRefusal } from './getopt.js';
 import { helpText, versionText } from './help.js';
 import { readSettings, type Settings } from './options.js';
 import { Output } from './output.js';
@@ -29,7 +29,7 @@ export async function runGnu(program: GnuProgram, words: readonly string[]): Pro
     output.close();
     return 0;
   } catch (error) {
-    const refusal = error instanceof Refusal ? error : new Refusal(systemText(error), false);
+    const refusal = error instanceof UsageRefusal ? error : new UsageRefusal(systemText(error), false);
     for (const message of refusal.messages) output.error(message);
     if (refusal.tryHelp) output.errorText(`Try '${program} --help' for more information.\n`);
     return 1;

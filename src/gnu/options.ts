@@ -1,6 +1,6 @@
 import type { GnuProgram } from '../terminal/programs.js';
 import { FAMILIES, FAMILY_NAMES, type Family, hasLengths, hasShaLengths, isNumeric, SHA_LENGTHS } from './families.js';
-import { type Given, getopt, type OptionSpec, Refusal } from './getopt.js';
+import { type Given, getopt, type OptionSpec, UsageRefusal } from './getopt.js';
 import { quoteValue } from './quote.js';
 
 export interface Settings {
@@ -52,9 +52,10 @@ export function optionsOf(program: GnuProgram): OptionSpec[] {
 
 function readLength(text: string): Settings['length'] {
   const match = /^[ \t-\r]*([+-]?\d+)$/.exec(text);
-  if (!match) throw new Refusal(`invalid length: ${quoteValue(text)}`, false);
+  if (!match) throw new UsageRefusal(`invalid length: ${quoteValue(text)}`, false);
   const bits = Number(match[1]);
-  if (bits < 0) throw new Refusal(`invalid length: ${quoteValue(text)}: Value too large for defined data type`, false);
+  if (bits < 0)
+    throw new UsageRefusal(`invalid length: ${quoteValue(text)}: Value too large for defined data type`, false);
   return { text, bits };
 }
 
@@ -62,7 +63,7 @@ function readFamily(text: string): Family {
   const family = FAMILY_NAMES.find((name) => name === text);
   if (family) return family;
   const valid = FAMILY_NAMES.map((name) => `\n  - ${quoteValue(name)}`).join('');
-  throw new Refusal(
+  throw new UsageRefusal(
     `invalid argument ${quoteValue(text)} for ${quoteValue('--algorithm')}\nValid arguments are:${valid}`,
   );
 }
@@ -93,13 +94,13 @@ function changeFor({ name, value }: Given): Partial<Settings> {
 
 function checkLength({ family, length, check }: Settings): void {
   const bits = length?.bits ?? 0;
-  const invalid = (reason: string): Refusal =>
-    new Refusal([`invalid length: ${quoteValue(length?.text ?? '')}`, reason], false);
+  const invalid = (reason: string): UsageRefusal =>
+    new UsageRefusal([`invalid length: ${quoteValue(length?.text ?? '')}`, reason], false);
   if (bits !== 0 && !hasLengths(family))
-    throw new Refusal('--length is only supported with --algorithm blake2b, sha2, or sha3', false);
+    throw new UsageRefusal('--length is only supported with --algorithm blake2b, sha2, or sha3', false);
   if (hasShaLengths(family)) {
     if (!length && !check)
-      throw new Refusal(`--algorithm=${family} requires specifying --length 224, 256, 384, or 512`, false);
+      throw new UsageRefusal(`--algorithm=${family} requires specifying --length 224, 256, 384, or 512`, false);
     if (length && !SHA_LENGTHS.includes(bits))
       throw invalid(`digest length for ${quoteValue(FAMILIES[family].tag)} must be 224, 256, 384, or 512`);
   }
@@ -116,29 +117,31 @@ function checkConflicts(settings: Settings): void {
   const { check, marker, mode, raw } = settings;
   checkLength(settings);
   if (check && settings.familyGiven && isNumeric(settings.family)) {
-    throw new Refusal('--check is not supported with --algorithm={bsd,sysv,crc,crc32b}', false);
+    throw new UsageRefusal('--check is not supported with --algorithm={bsd,sysv,crc,crc32b}', false);
   }
-  if (settings.base64 && raw) throw new Refusal('--base64 and --raw are mutually exclusive');
-  if (check && settings.zero) throw new Refusal('the --zero option is not supported when verifying checksums');
-  if (check && settings.style === 'tag') throw new Refusal('the --tag option is meaningless when verifying checksums');
-  if (check && marker) throw new Refusal('the --binary and --text options are meaningless when verifying checksums');
+  if (settings.base64 && raw) throw new UsageRefusal('--base64 and --raw are mutually exclusive');
+  if (check && settings.zero) throw new UsageRefusal('the --zero option is not supported when verifying checksums');
+  if (check && settings.style === 'tag')
+    throw new UsageRefusal('the --tag option is meaningless when verifying checksums');
+  if (check && marker)
+    throw new UsageRefusal('the --binary and --text options are meaningless when verifying checksums');
   const forChecking = (settings['ignore-missing'] && 'ignore-missing') || mode || (settings.strict && 'strict');
   if (!check && forChecking)
-    throw new Refusal(`the --${forChecking} option is meaningful only when verifying checksums`);
+    throw new UsageRefusal(`the --${forChecking} option is meaningful only when verifying checksums`);
   if (marker === 'text' && isTagged(settings)) {
-    throw new Refusal(
+    throw new UsageRefusal(
       settings.program === 'cksum'
         ? '--text mode is only supported with --untagged'
         : '--tag does not support --text mode',
     );
   }
   if (raw && settings.operands.length > 1)
-    throw new Refusal('the --raw option is not supported with multiple files', false);
+    throw new UsageRefusal('the --raw option is not supported with multiple files', false);
 }
 
 const OWN_FAMILIES: Partial<Record<GnuProgram, Family>> = { b2sum: 'blake2b', cksum: 'crc', sum: 'bsd' };
 
-/** Throws a `Refusal` for bad words. `--help` and `--version` end the reading where they stand. */
+/** Throws a `UsageRefusal` for bad words. `--help` and `--version` end the reading where they stand. */
 export function readSettings(program: GnuProgram, words: readonly string[]): Settings | 'help' | 'version' {
   const family = OWN_FAMILIES[program] ?? (program.replace(/sum$/, '') as Family);
   const settings: Settings = { program, operands: [], family, familyGiven: false, bits: 0 };

@@ -3,7 +3,7 @@ import { writeAll } from '../files/write.js';
 import { nameBytes } from '../model/name.js';
 import { dieBy } from '../terminal/signals.js';
 import { STDERR, STDOUT, writeText } from '../terminal/streams.js';
-import { Refusal } from './getopt.js';
+import { UsageRefusal } from './getopt.js';
 
 /** A write of up to PIPE_BUF bytes is never mixed with another process's, so parallel runs can share a pipe. */
 const ATOMIC_BYTES = 4096;
@@ -44,7 +44,7 @@ export class Output {
       writeAll(STDOUT, bytes);
     } catch (error) {
       if (systemCode(error) === 'EPIPE') dieBy('SIGPIPE');
-      if (this.#failure === 'at once') throw new Refusal(`write error: ${systemText(error)}`, false);
+      if (this.#failure === 'at once') throw new UsageRefusal(`write error: ${systemText(error)}`, false);
       this.#lost = this.#failure === 'at exit' ? `write error: ${systemText(error)}` : 'write error';
     }
   }
@@ -66,6 +66,6 @@ export class Output {
 
   close(): void {
     this.flush();
-    if (this.#lost) throw new Refusal(this.#lost, false);
+    if (this.#lost) throw new UsageRefusal(this.#lost, false);
   }
 }

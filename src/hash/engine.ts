@@ -21,7 +21,7 @@ const WINDOW_FOR_PROGRESS = 131_072;
 const TASKS_PER_THREAD = 1024;
 
 /** One call of `hashAll`. */
-class Run<T extends Task> implements Client {
+class HashRun<T extends Task> implements Client {
   readonly #source: AsyncIterator<readonly T[]>;
   readonly #options: RunOptions;
   readonly #progress: ProgressCounter | undefined;
@@ -228,5 +228,5 @@ export const hashAll: HashAll = (tasks, options) => {
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) {
     throw usageError(`the number of jobs must be a whole number from 1 up, not ${jobs}`);
   }
-  return new Run(tasks, options).results();
+  return new HashRun(tasks, options).results();
 };

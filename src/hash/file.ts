@@ -20,7 +20,7 @@ export function systemPath({ path }: Task): string | Buffer {
 }
 
 /** A file's size for planning, or 0 if the system does not tell it. */
-export function sizeOf(task: Task): number {
+export function readSize(task: Task): number {
   return attempt(() => statSync(systemPath(task), { throwIfNoEntry: false })?.size) ?? 0;
 }
 
@@ -48,5 +48,5 @@ export function failure(error: unknown): Failed {
 
 /** Whether a file is worth hashing by itself, with reading ahead. */
 export function isLargeFile(task: Task): boolean {
-  return sizeOf(task) >= LARGE_FILE;
+  return readSize(task) >= LARGE_FILE;
 }

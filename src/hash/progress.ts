@@ -1,5 +1,5 @@
 import { now } from '../async/pace.js';
-import { sizeOf } from './file.js';
+import { readSize } from './file.js';
 import type { Done, Progress, Task } from './task.js';
 
 export const REPORT_MS = 100;
@@ -56,7 +56,7 @@ export class ProgressCounter {
     const deadline = this.sizing ? now() + SIZING_MS : 0;
     for (const task of this.#unsized) {
       if (now() > deadline) break;
-      this.#totalBytes += sizeOf(task);
+      this.#totalBytes += readSize(task);
       this.#unsized.delete(task);
     }
     this.#reported = now();

@@ -15,7 +15,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
 }
 
 /** The exact bytes win, but the readable name must agree with them: a reviewer sees only that one. */
-function nameOf({ name, nameBase64 }: Record<string, unknown>): Name | undefined {
+function nameInJson({ name, nameBase64 }: Record<string, unknown>): Name | undefined {
   if (typeof name !== 'string' || !name.isWellFormed()) return undefined;
   if (nameBase64 === undefined) return name;
   const bytes = typeof nameBase64 === 'string' ? decodeBase64(nameBase64) : undefined;
@@ -25,7 +25,7 @@ function nameOf({ name, nameBase64 }: Record<string, unknown>): Name | undefined
 
 function readFile(file: unknown, reading: Reading): void {
   const { size, digests } = isObject(file) ? file : ({} as Record<string, unknown>);
-  const name = isObject(file) ? nameOf(file) : undefined;
+  const name = isObject(file) ? nameInJson(file) : undefined;
   const pairs = Object.entries(isObject(digests) ? digests : {});
   if (name === undefined) reading.malformed('the file has no valid "name"', true);
   else if (pairs.length === 0) reading.malformed('the file has no "digests"', true);

@@ -28,12 +28,12 @@ const TABLE = {
   crc32c: ['CRC32C', 8],
 } as const;
 
-type Listed = keyof typeof TABLE;
+type TableAlgorithm = keyof typeof TABLE;
 
 /** An algorithm's canonical name. `blake2b-N` is BLAKE2b with N bits of output. */
-export type Algorithm = Listed | `blake2b-${number}`;
+export type Algorithm = TableAlgorithm | `blake2b-${number}`;
 
-export const ALGORITHMS = Object.keys(TABLE) as readonly Listed[];
+export const ALGORITHMS = Object.keys(TABLE) as readonly TableAlgorithm[];
 
 export const DEFAULT_ALGORITHM: Algorithm = 'sha256';
 
@@ -103,11 +103,11 @@ export function fitsStated(algorithm: Algorithm, stated: Algorithm | undefined):
 }
 
 export function digitsOf(algorithm: Algorithm): number {
-  return TABLE[algorithm as Listed]?.[1] ?? Number(algorithm.slice('blake2b-'.length)) / 4;
+  return TABLE[algorithm as TableAlgorithm]?.[1] ?? Number(algorithm.slice('blake2b-'.length)) / 4;
 }
 
 export function tagOf(algorithm: Algorithm): string {
-  return TABLE[algorithm as Listed]?.[0] ?? algorithm.replace('blake', 'BLAKE');
+  return TABLE[algorithm as TableAlgorithm]?.[0] ?? algorithm.replace('blake', 'BLAKE');
 }
 
 /** @internal The other algorithms whose digests are as long as this one's. */

@@ -58,14 +58,14 @@ export function servedName(url: URL): Name {
 }
 
 /** The decoded last part of the path, if it is one plain file name on this system. */
-export function lastPart(url: URL, platform: string = process.platform): Name | undefined {
+export function plainFileName(url: URL, platform: string = process.platform): Name | undefined {
   const name = servedName(url);
   if (NOT_PLAIN.test(name) || nameBytes(name).length > 255) return undefined;
   return platform === 'win32' && NOT_PLAIN_ON_WINDOWS.test(name) ? undefined : name;
 }
 
 /** The folder that holds what a URL names, with the same user, password and query. */
-export function folderOf(url: URL): URL {
+export function folderUrl(url: URL): URL {
   const folder = new URL('.', url);
   folder.search = url.search;
   return folder;

@@ -8,17 +8,17 @@ import { folderOf, type Name } from '../model/name.js';
 import { asUnpacked, type FileRecord, type Modes, requireModes } from '../model/record.js';
 import { type Change, changesBetween } from '../pipeline/check/changes.js';
 import { idleModes } from '../pipeline/check/conclusion.js';
-import { type Inventory, inventoryOf } from '../pipeline/load/inventory.js';
+import { type Inventory, loadInventory } from '../pipeline/load/inventory.js';
 import { unreadable } from '../pipeline/load/lines.js';
 import { existsIn, type Loaded } from '../pipeline/load/load.js';
-import { manifestOf } from '../pipeline/load/manifest.js';
-import { filterOf } from '../pipeline/scan/filter.js';
+import { describeManifest } from '../pipeline/load/manifest.js';
+import { loadFilter } from '../pipeline/scan/filter.js';
 import { FilterAudit } from '../pipeline/scan/filter-audit.js';
 import { OwnFiles, signaturesBeside } from '../pipeline/scan/own-files.js';
-import { listingOf, scan } from '../pipeline/scan/scan.js';
+import { listTree, scan } from '../pipeline/scan/scan.js';
 import type { Context } from '../run/context.js';
 import { frame, ifSound } from '../run/frame.js';
-import { checkReadOnce, type Input, inputOf, type Source } from '../run/input.js';
+import { checkReadOnce, type Input, resolveInput, type Source } from '../run/input.js';
 import {
   COUNT,
   checkLibraryOptions,
@@ -31,7 +31,7 @@ import {
 } from '../run/library-options.js';
 import { asRun, type Operation, type OperationOptions, type Run, type WebOptions } from '../run/run.js';
 import { HEAD_BYTES, looksLikeArchive } from '../tree/archive/sniff.js';
-import { isUnread, type Listed, type Tree } from '../tree/tree.js';
+import { type Found, isUnread, type Tree } from '../tree/tree.js';
 
 export interface DiffOptions extends WalkOptions, WebOptions, OperationOptions {
   /** The algorithm to compare by. The default is whatever the manifests have, or else sha256. */
@@ -65,12 +65,12 @@ interface Side {
 }
 
 /** An archive is told by its first bytes. What cannot be read is taken for a manifest, whose reader says why. */
-async function sideOf(input: Input, context: Context): Promise<Side> {
+async function examineSide(input: Input, context: Context): Promise<Side> {
   if (input.kind === 'folder') return { input, kind: 'folder', tree: context.folder(input.path) };
   if (input.kind === 'file')
     return { input, kind: looksLikeArchive(readStart(input.path, HEAD_BYTES)) ? 'archive' : 'manifest' };
   const { head, bytes } = await peek(context.bytesOf(input), ({ length }) => length >= HEAD_BYTES).catch((error) => {
-    throw unreadable(manifestOf(input, undefined), error);
+    throw unreadable(describeManifest(input, undefined), error);
   });
   const kind = looksLikeArchive(head) ? 'archive' : 'manifest';
   // A URL keeps its name and its warnings, at the price of a second request.
@@ -79,7 +79,7 @@ async function sideOf(input: Input, context: Context): Promise<Side> {
 }
 
 /** The other side's manifest and its signatures are left out, unless that manifest lists them. */
-async function* inventoryOfTree(
+async function* scanInventory(
   tree: Tree,
   manifest: Side | undefined,
   algorithms: Algorithm[],
@@ -91,19 +91,19 @@ async function* inventoryOfTree(
   const own = new OwnFiles(context);
   if (manifest) own.add([manifest.input]).addSignatures(signaturesBeside(manifest.input));
   if (manifest?.input.kind === 'file') own.addOutputs([manifest.input.path], undefined, false);
-  const isOwn = async (found: Listed): Promise<boolean> =>
+  const isOwn = async (found: Found): Promise<boolean> =>
     listed?.selfNames?.includes(found.name) || own.hasOrLinksTo(tree, found) || own.hasCopy(tree, found);
   const files = new Map<Name, FileRecord>();
   /** Another tree can show a link that leads to no content too, so it is compared as a link. */
-  const isRecordedAsLink = async ({ name, location }: Listed): Promise<boolean> => {
+  const isRecordedAsLink = async ({ name, location }: Found): Promise<boolean> => {
     const found = await context.readOne(tree, { location, algorithms: [], describe: true });
     if (isUnread(found) || found.type !== 'link') return false;
     files.set(name, found);
     return true;
   };
-  async function* listing(): AsyncGenerator<Listed[]> {
-    for await (const batch of listingOf(tree, audit, context, { describe })) {
-      const kept: Listed[] = [];
+  async function* listing(): AsyncGenerator<Found[]> {
+    for await (const batch of listTree(tree, audit, context, { describe })) {
+      const kept: Found[] = [];
       for (const found of batch) {
         if (!manifest && found.kind === 'no-content' && (await isRecordedAsLink(found))) continue;
         const mayBeOwn = listed && !listed.files.has(found.name) && found.kind !== 'failed' && found.kind !== 'folder';
@@ -144,7 +144,7 @@ async function notesOn({ tree, inventory }: Side, other: Inventory, differ: bool
   return isUnseen ? [...notes, note('modes were not checked where they cannot be seen')] : notes;
 }
 
-async function* changesOf(
+async function* findChanges(
   inputs: Input[],
   options: DiffOptions,
   context: Context,
@@ -152,28 +152,28 @@ async function* changesOf(
   const { stripComponents: strip } = options;
   const asked = typeof options.algorithm === 'string' ? requireAlgorithm(options.algorithm) : undefined;
   const modes = requireModes(options.modes);
-  const audit = new FilterAudit(await filterOf(options, context));
+  const audit = new FilterAudit(await loadFilter(options, context));
   const sides: Side[] = [];
-  for (const input of inputs) sides.push(await sideOf(input, context));
+  for (const input of inputs) sides.push(await examineSide(input, context));
   if (strip !== undefined && !sides.some(({ kind }) => kind === 'archive')) {
     throw usageError('--strip-components applies to archives, and neither side is one');
   }
 
   // Manifests are read first, since they say which algorithms a folder must be hashed with.
   const manifest = sides.find(({ kind }) => kind === 'manifest');
-  const guess = (manifest && manifestOf(manifest.input, asked).stated) ?? asked ?? DEFAULT_ALGORITHM;
+  const guess = (manifest && describeManifest(manifest.input, asked).stated) ?? asked ?? DEFAULT_ALGORITHM;
   for (const side of sides)
     if (side.kind === 'archive') side.tree = await context.archive(side.input, { strip, algorithms: [guess] });
   const tree = sides.find((side) => side.tree)?.tree;
   for (const side of sides.filter(({ kind }) => kind === 'manifest')) {
     const settings = { audit, isMeant: tree && existsIn(tree) };
-    side.inventory = yield* ifSound(inventoryOf(manifestOf(side.input, asked), settings, context));
+    side.inventory = yield* ifSound(loadInventory(describeManifest(side.input, asked), settings, context));
   }
   if (sides.some((side) => side.kind === 'manifest' && !side.inventory)) return [];
   const algorithms = manifest?.inventory?.algorithms.size ? [...manifest.inventory.algorithms] : [guess];
   for (const side of sides) {
     if (!side.tree) continue;
-    side.inventory = yield* ifSound(inventoryOfTree(side.tree, manifest, algorithms, audit, context));
+    side.inventory = yield* ifSound(scanInventory(side.tree, manifest, algorithms, audit, context));
     if (!side.inventory) break;
   }
 
@@ -205,7 +205,7 @@ export async function* diffSides(
   checkReadOnce([before, after]);
   const { ending, value: changes = [] } = yield* frame(
     { ...options, named: [before, after] },
-    (context) => changesOf([inputOf(before), inputOf(after)], options, context),
+    (context) => findChanges([resolveInput(before), resolveInput(after)], options, context),
     ({ length }) => length,
   );
   yield* inPieces(changes, options.signal);

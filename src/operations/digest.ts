@@ -3,13 +3,13 @@ import { type Algorithm, DEFAULT_ALGORITHM, requireAlgorithm } from '../model/al
 import { SumgateError, usageError } from '../model/error.js';
 import type { Ending, Note, Problem } from '../model/finding.js';
 import { listOf } from '../model/list.js';
-import { filterOf } from '../pipeline/scan/filter.js';
+import { loadFilter } from '../pipeline/scan/filter.js';
 import { FilterAudit } from '../pipeline/scan/filter-audit.js';
 import { digestInput, digestTree } from '../pipeline/scan/tree-digest.js';
 import type { Context } from '../run/context.js';
 import { frame } from '../run/frame.js';
-import { checkReadOnce, inputOf, type Source } from '../run/input.js';
-import { ARCHIVE_TYPES, type ArchiveOptions, insideOf } from '../run/inside.js';
+import { checkReadOnce, resolveInput, type Source } from '../run/input.js';
+import { ARCHIVE_TYPES, type ArchiveOptions, resolveInside } from '../run/inside.js';
 import {
   ANY,
   checkLibraryOptions,
@@ -68,12 +68,12 @@ async function* digestEach(
   context: Context,
 ): Operation<DigestEvent, undefined> {
   const algorithm = requireSpellable(options);
-  const openInside = insideOf(options, context);
+  const openInside = resolveInside(options, context);
   if (openInside && sources.length > 0)
     throw usageError('--inside takes no path', '--include chooses among the members');
   checkReadOnce(sources);
-  const inputs = sources.map(inputOf);
-  const settings = { algorithm, audit: new FilterAudit(await filterOf(options, context)) };
+  const inputs = sources.map(resolveInput);
+  const settings = { algorithm, audit: new FilterAudit(await loadFilter(options, context)) };
   const archive = await openInside?.([algorithm]);
   const jobs = archive
     ? [{ label: archive.location, digesting: digestTree(archive, settings, context) }]

@@ -1,7 +1,7 @@
 /** Downloads one file, and releases it only if it matches. */
 
 import { throwIfAborted } from '../async/pace.js';
-import { isStreamPath, lstatOf, statOf } from '../files/lookup.js';
+import { isStreamPath, tryLstat, tryStat } from '../files/lookup.js';
 import { asPath, type Path, pathOf } from '../files/path.js';
 import { parseExpected } from '../manifest/read/digest-text.js';
 import { type Algorithm, requireAlgorithm } from '../model/algorithm.js';
@@ -9,20 +9,20 @@ import { refuser, SumgateError, usageError } from '../model/error.js';
 import { note, problem, type Verdict, type VerifyEvent } from '../model/finding.js';
 import type { FileRecord } from '../model/record.js';
 import { shellWord, shown } from '../model/text.js';
-import { lastPart, servedName, shownUrl } from '../model/url.js';
+import { plainFileName, servedName, shownUrl } from '../model/url.js';
 import { type Check, checkAgainst, isCheck, matches, recordToServe } from '../pipeline/check/check.js';
 import { conclude } from '../pipeline/check/conclusion.js';
 import type { Evidence } from '../pipeline/check/evidence.js';
-import { Catalogue } from '../pipeline/check/wanted/entry-index.js';
+import { EntryIndex } from '../pipeline/check/wanted/entry-index.js';
 import { fileToCheck, keyOf, type Wanted } from '../pipeline/check/wanted/wanted.js';
 import { rooted } from '../pipeline/load/manifest.js';
 import { namesSigner, SIGNER_TYPES, type SignerOptions } from '../pipeline/load/signer-options.js';
-import { trustOf } from '../pipeline/load/signers.js';
+import { loadTrust } from '../pipeline/load/signers.js';
 import { type Held, holdBeside, holdInSpool, type Sink } from '../pipeline/save/held.js';
 import { refuseOverwrite } from '../pipeline/save/overwrite.js';
 import type { Context } from '../run/context.js';
 import { inContext } from '../run/frame.js';
-import { inputOf, type Source } from '../run/input.js';
+import { resolveInput, type Source } from '../run/input.js';
 import {
   ANY,
   checkLibraryOptions,
@@ -85,12 +85,14 @@ function checkCombination(options: DownloadOptions): void {
   refuse('--expect', '--manifest', 'a signer', '--as');
 }
 
-function outputOf(url: URL, { output }: DownloadOptions): Path | Sink {
-  const chosen = output ?? lastPart(url);
+function resolveOutput(url: URL, { output }: DownloadOptions): Path | Sink {
+  const chosen = output ?? plainFileName(url);
   if (chosen === undefined)
     throw usageError(`${shownUrl(url)} does not end in a plain file name`, 'name the output with -o');
-  if (typeof output === 'string' && statOf(asPath(output))?.isDirectory()) {
-    const hints = [`-o names the file itself: try -o ${shellWord(pathOf(asPath(output), lastPart(url) ?? 'FILE'))}`];
+  if (typeof output === 'string' && tryStat(asPath(output))?.isDirectory()) {
+    const hints = [
+      `-o names the file itself: try -o ${shellWord(pathOf(asPath(output), plainFileName(url) ?? 'FILE'))}`,
+    ];
     throw new SumgateError('OUTPUT', `${shown(output)}: Is a directory`, { hints });
   }
   return typeof chosen === 'string' ? asPath(chosen) : chosen;
@@ -110,8 +112,8 @@ interface Settings {
 function resolveSettings(url: URL, options: DownloadRequest): Settings {
   const { manifest, key, signature, trustedRoot, as, reports = [] } = options;
   checkCombination(options);
-  const { label: location } = inputOf(url);
-  const output = outputOf(url, options);
+  const { label: location } = resolveInput(url);
+  const output = resolveOutput(url, options);
   refuseOverwrite([...reports, ...(typeof output === 'string' ? [output] : [])].map(asPath), [
     manifest,
     key,
@@ -140,10 +142,10 @@ async function* findCheck(
 ): Operation<Evidence, Check | undefined> {
   if (options.manifest === undefined)
     return checkAgainst(fileToCheck(wanted), parseExpected(options.expect ?? '', algorithm));
-  const manifest = rooted(inputOf(options.manifest), context.folder(), algorithm, true);
-  const catalogue = new Catalogue(new Set([keyOf(wanted.name)]), context);
+  const manifest = rooted(resolveInput(options.manifest), context.folder(), algorithm, true);
+  const index = new EntryIndex(new Set([keyOf(wanted.name)]), context);
   const kinds = new Set<VerifyEvent['kind']>();
-  const { signatures } = yield* passOn(catalogue.read(manifest, await trustOf(options, context)), (events) => {
+  const { signatures } = yield* passOn(index.read(manifest, await loadTrust(options, context)), (events) => {
     for (const { kind } of events) kinds.add(kind);
     return events;
   });
@@ -154,9 +156,9 @@ async function* findCheck(
     yield [problem('MANIFEST', message, ['--warn shows which'])];
     return undefined;
   }
-  const steps = catalogue.stepsFor(wanted);
+  const steps = index.stepsFor(wanted);
   const obstacles =
-    steps.length > 0 ? steps.filter((step): step is Evidence => !isCheck(step)) : [await catalogue.notListed(wanted)];
+    steps.length > 0 ? steps.filter((step): step is Evidence => !isCheck(step)) : [await index.notListed(wanted)];
   yield obstacles;
   return obstacles.length > 0 ? undefined : steps.find(isCheck);
 }
@@ -167,7 +169,7 @@ async function readIfRight(
   check: Check,
   context: Context,
 ): Promise<FileRecord | undefined> {
-  if (path === undefined || !(isUnnamed ? lstatOf : statOf)(path)?.isFile()) return undefined;
+  if (path === undefined || !(isUnnamed ? tryLstat : tryStat)(path)?.isFile()) return undefined;
   const old = await context.readOne(context.folder(), { location: path, algorithms: check.algorithms });
   return !isUnread(old) && matches(check, old) ? old : undefined;
 }

@@ -2,7 +2,7 @@ import { DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { Context } from '../run/context.js';
-import { inputOf, type Source } from '../run/input.js';
+import { resolveInput, type Source } from '../run/input.js';
 import { checkLibraryOptions, type OptionTypes, RUN_TYPES, TEXT_OR_NULL, WEB_TYPES } from '../run/library-options.js';
 import type { OperationOptions, WebOptions } from '../run/run.js';
 import { isUnread } from '../tree/tree.js';
@@ -25,7 +25,7 @@ export const HASH_FILE_TYPES: OptionTypes<HashFileOptions> = { ...RUN_TYPES, ...
 export async function hashFile(file: Source, options: HashFileOptions = {}): Promise<string> {
   checkLibraryOptions('hashFile', options, HASH_FILE_TYPES);
   const context = new Context({ ...options, named: [file] });
-  const input = inputOf(file);
+  const input = resolveInput(file);
   const algorithm = requireAlgorithm(options.algorithm ?? DEFAULT_ALGORITHM);
   const found = await context.hash(input, [algorithm]).finally(() => context.close());
   if (!isUnread(found)) return found.digests[0]?.digest as string;

@@ -9,22 +9,22 @@ import { type Ending, type Note, note, type Problem, problem } from '../model/fi
 import { listOf } from '../model/list.js';
 import { compareNames, type Name } from '../model/name.js';
 import { count, shown } from '../model/text.js';
-import { conflictOf, type Inventory, type Item, inventoryOf, unionOf } from '../pipeline/load/inventory.js';
-import { type Manifest, manifestOf } from '../pipeline/load/manifest.js';
-import { type Contents, contentsOf, replacementsOf } from '../pipeline/save/contents.js';
+import { conflictOf, type Inventory, type Item, loadInventory, unionOf } from '../pipeline/load/inventory.js';
+import { describeManifest, type Manifest } from '../pipeline/load/manifest.js';
+import { gatherContents, type ManifestContents, replacementsOf } from '../pipeline/save/contents.js';
 import { refusePayload } from '../pipeline/save/payload.js';
 import {
   OUTPUT_TYPES,
   type OutputOptions,
+  resolveTargets,
   savedPaths,
   type Target,
   targetFor,
-  targetsOf,
   warningsOn,
 } from '../pipeline/save/targets.js';
 import type { Context } from '../run/context.js';
 import { frame, ifSound } from '../run/frame.js';
-import { checkReadOnce, fileNameOf, type Input, inputOf, type Source } from '../run/input.js';
+import { checkReadOnce, fileNameOf, type Input, resolveInput, type Source } from '../run/input.js';
 import { checkLibraryOptions, type OptionTypes, RUN_TYPES, WEB_TYPES } from '../run/library-options.js';
 import { asRun, type Operation, type OperationOptions, type Run, type WebOptions } from '../run/run.js';
 
@@ -48,7 +48,7 @@ export interface MergeResult extends Ending {
 
 type Part = Inventory & { manifest: Manifest };
 type Files = Inventory['files'];
-type Merged = Contents & { targets: Target[]; fileCount: number };
+type Merged = ManifestContents & { targets: Target[]; fileCount: number };
 
 function firstFew(faults: readonly string[], hints: string[] = []): Problem[] {
   const more = faults.length > MOST_NAMED ? [`and ${faults.length - MOST_NAMED} more of the same kind`] : [];
@@ -56,7 +56,7 @@ function firstFew(faults: readonly string[], hints: string[] = []): Problem[] {
   return told.map((text, at) => problem('MANIFEST', text, at === told.length - 1 ? hints : []));
 }
 
-function placeOf({ manifest }: Part, { line }: Item): string {
+function whereListed({ manifest }: Part, { line }: Item): string {
   return `${shown(manifest.label)} (line ${line})`;
 }
 
@@ -81,14 +81,14 @@ async function joined(parts: readonly Part[], pace: Pace): Promise<{ files: File
       const flaw = flawOf(item, part.manifest);
       const earlier = files.get(name);
       const union = earlier && unionOf(earlier, item);
-      if (flaw) faults.push(`${placeOf(part, item)}: ${flaw}`);
+      if (flaw) faults.push(`${whereListed(part, item)}: ${flaw}`);
       else if (!earlier) files.set(name, item);
       else if (union) files.set(name, { ...union, name: shorter(earlier, item) });
       else {
         const rival = parts.find((other) => !unionOf(other.files.get(name) ?? item, item)) ?? part;
         const other = rival.files.get(name) as Item;
         faults.push(
-          `${shown(name)} ${conflictOf(other, item)}, in ${placeOf(rival, other)} and ${placeOf(part, item)}`,
+          `${shown(name)} ${conflictOf(other, item)}, in ${whereListed(rival, other)} and ${whereListed(part, item)}`,
         );
       }
       if (pace.due) await pace.rest();
@@ -98,7 +98,7 @@ async function joined(parts: readonly Part[], pace: Pace): Promise<{ files: File
 }
 
 /** A file that is called `-` is listed as `./-`, and the writer does that again. A bare `-` is a stream's. */
-function spellingOf(plain: Name, { name = plain, size }: Item): Pick<Entry, 'name' | 'unnamed'> {
+function listedSpelling(plain: Name, { name = plain, size }: Item): Pick<Entry, 'name' | 'unnamed'> {
   if (plain !== '-') return { name };
   return name === '-' && size === undefined ? { name, unnamed: true } : { name: plain };
 }
@@ -135,7 +135,7 @@ function lackingIn(target: Target, files: Files, parts: readonly Part[]): string
     if ((item.type ?? 'file') !== 'file') continue;
     const lacked = target.algorithms.find((algorithm) => !item.digests.some((one) => one.algorithm === algorithm));
     const part = lacked && parts.find((other) => other.files.has(name));
-    if (part) faults.push(`${placeOf(part, item)}: ${shown(name)} has no ${lacked} digest`);
+    if (part) faults.push(`${whereListed(part, item)}: ${shown(name)} has no ${lacked} digest`);
   }
   return faults;
 }
@@ -168,7 +168,7 @@ function lossesIn(targets: readonly Target[], parts: readonly Part[], files: Fil
 
 /** One `-a` also says how to read the untagged digests of a part whose name does not. */
 function partOf(input: Input, asked: readonly Algorithm[]): Manifest {
-  const manifest = manifestOf(input, undefined);
+  const manifest = describeManifest(input, undefined);
   return { ...manifest, stated: manifest.stated ?? (asked.length === 1 ? asked[0] : undefined) };
 }
 
@@ -177,15 +177,15 @@ async function* join(
   options: MergeOptions,
   context: Context,
 ): Operation<MergeEvent, Merged | undefined> {
-  const wanted = targetsOf(options);
+  const wanted = resolveTargets(options);
   const asked = [...new Set(listOf(options.algorithm).map(requireAlgorithm))];
-  const inputs = sources.map(inputOf);
+  const inputs = sources.map(resolveInput);
   const guarded = options.force ? [] : savedPaths(wanted);
   for (const output of guarded) await refusePayload(output, []);
   const parts: Part[] = [];
   for (const input of inputs) {
     const manifest = partOf(input, asked);
-    const inventory = yield* ifSound(inventoryOf(manifest, { mayBeEmpty: true }, context));
+    const inventory = yield* ifSound(loadInventory(manifest, { mayBeEmpty: true }, context));
     if (inventory) parts.push({ ...inventory, manifest });
   }
   if (parts.length < inputs.length) return undefined;
@@ -203,7 +203,7 @@ async function* join(
   yield lacks;
   if (lacks.length > 0) return undefined;
 
-  const contents = await contentsOf(files, targets, pace, spellingOf);
+  const contents = await gatherContents(files, targets, pace, listedSpelling);
   const isEmpty = ({ format }: Target): boolean => (format === 'mtree' ? files.size : contents.entries.length) === 0;
   if (targets.some(isEmpty)) {
     yield [problem('NO_FILES', 'no file is listed in any part')];

@@ -10,8 +10,8 @@ import type { RunOptions } from '../hash/task.js';
 import type { Algorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
 import type { FileRecord } from '../model/record.js';
-import type { Archive, ArchiveOptions } from '../tree/archive/archive.js';
-import { type Disk, folderTree, recordOf, unreadFor } from '../tree/folder.js';
+import type { Archive, OpenOptions } from '../tree/archive/archive.js';
+import { type Disk, folderTree, recordFromOutcome, unreadFor } from '../tree/folder.js';
 import type { Web } from '../tree/site/site.js';
 import { BrokenStream, isUnread, type Request, type Tree, type Unread } from '../tree/tree.js';
 import type { Input } from './input.js';
@@ -73,7 +73,7 @@ export class Context {
   }
 
   /** Reads and checks a whole archive. A fault of the whole is thrown with the code FILE. */
-  async archive(input: Input, options: ArchiveOptions): Promise<Archive> {
+  async archive(input: Input, options: OpenOptions): Promise<Archive> {
     const { openArchive } = await import('../tree/archive/archive.js');
     const isOnDisk = input.kind === 'file' || input.kind === 'folder';
     const source = isOnDisk ? input.path : { name: input.label, chunks: this.bytesOf(input) };
@@ -135,7 +135,7 @@ export class Context {
       }
     }
     try {
-      return recordOf(await hashStream(chunks(), algorithms, this.options), algorithms);
+      return recordFromOutcome(await hashStream(chunks(), algorithms, this.options), algorithms);
     } catch (error) {
       const fatal = error instanceof SumgateError ? error : outOfMemory(error);
       if (fatal) throw fatal;

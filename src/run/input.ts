@@ -1,6 +1,6 @@
 /** Operands. Each is resolved once, into an `Input`, and no later code asks again what it is. */
 
-import { isStreamPath, statOf } from '../files/lookup.js';
+import { isStreamPath, tryStat } from '../files/lookup.js';
 import { asPath, baseNameOf, type Path } from '../files/path.js';
 import { readInput } from '../files/read.js';
 import { usageError } from '../model/error.js';
@@ -57,10 +57,10 @@ export function inputIn(tree: Tree, name: Name): Input {
 }
 
 /** @internal Throws a usage error for a value that is no `Source`, since a caller may have no compiler. */
-export function inputOf(source: Source): Input {
+export function resolveInput(source: Source): Input {
   if (typeof source === 'string') {
     const path = asPath(source);
-    if (statOf(path)?.isDirectory()) return { kind: 'folder', label: path, path };
+    if (tryStat(path)?.isDirectory()) return { kind: 'folder', label: path, path };
     return isStreamPath(path) ? { kind: 'stream', label: path, path, bytes: readInput(path) } : fileInput(path);
   }
   if (source instanceof URL) return urlInput(new URL(source));
@@ -83,7 +83,7 @@ export function fileNameOf(input: Input): Name | undefined {
 }
 
 /** @internal The file whose name is this one's with an ending added, whether or not there is one. */
-export function besideOf(input: Input, ending: string): Input | undefined {
+export function inputBeside(input: Input, ending: string): Input | undefined {
   if (input.kind === 'member') return inputIn(input.tree, input.name + ending);
   if (input.kind !== 'url') return input.path === undefined ? undefined : fileInput(asPath(input.path + ending));
   const url = new URL(input.url);

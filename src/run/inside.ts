@@ -3,7 +3,7 @@ import { usageError } from '../model/error.js';
 import type { Name } from '../model/name.js';
 import type { Tree } from '../tree/tree.js';
 import type { Context } from './context.js';
-import { inputOf, type Source } from './input.js';
+import { resolveInput, type Source } from './input.js';
 import { ANY, COUNT, type OptionTypes } from './library-options.js';
 
 export interface ArchiveOptions {
@@ -17,9 +17,12 @@ export interface ArchiveOptions {
 export type OpenInside = (algorithms: readonly Algorithm[], keep?: (name: Name) => boolean) => Promise<Tree>;
 
 /** @internal Resolves the options at the door. Nothing where the run is not about an archive. */
-export function insideOf({ inside, stripComponents: strip }: ArchiveOptions, context: Context): OpenInside | undefined {
+export function resolveInside(
+  { inside, stripComponents: strip }: ArchiveOptions,
+  context: Context,
+): OpenInside | undefined {
   if (inside === undefined && strip !== undefined) throw usageError('--strip-components needs --inside');
-  const input = inside === undefined ? undefined : inputOf(inside);
+  const input = inside === undefined ? undefined : resolveInput(inside);
   return input && ((algorithms, keep) => context.archive(input, { strip, algorithms, keep }));
 }
 

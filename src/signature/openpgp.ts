@@ -23,7 +23,7 @@ const LONGEST_TEXT_LINE = 19_993;
 const WEAK_HASHES: Record<string, string> = { 2: 'SHA-1', 3: 'RIPEMD-160' };
 
 /** What one run of gpgv said about one signature. */
-interface Answer {
+interface GpgvReport {
   /** Each status line as its keyword and arguments. */
   status: string[][];
   exitCode: number | null;
@@ -45,7 +45,7 @@ function statusLines(output: Buffer | null): string[][] {
  * file, and messages are dropped, so that neither can pose as a status line.
  * It runs in one go, so that no signal handler can end the process while the private folder exists.
  */
-function runGpgv(keyring: Buffer, manifest: Buffer, signature?: Buffer): Answer {
+function runGpgv(keyring: Buffer, manifest: Buffer, signature?: Buffer): GpgvReport {
   let home: string | undefined;
   try {
     home = mkdtempSync(join(resolve(tmpdir()), 'sumgate-'));
@@ -99,7 +99,7 @@ function hasLongLine(text: Buffer): boolean {
  * can add such bytes to a signed text, and they would change the names that we read. Only the one CR of a CRLF is
  * harmless, since the parser drops it too.
  */
-function refuseUnsignedBytes({ text, input }: Answer): void {
+function refuseUnsignedBytes({ text, input }: GpgvReport): void {
   const refuse = (what: string): never => {
     const message = `the signature is in text mode, so it does not cover all of this manifest, which has ${what}`;
     throw new Refusal('mismatch', message, 'it may have been changed after signing; sign such a file with gpg -b');
@@ -110,8 +110,8 @@ function refuseUnsignedBytes({ text, input }: Answer): void {
 }
 
 /** The verdict on one run. Neither the status lines nor the exit code is enough alone: gpgv exits 0 for a revoked key. */
-function judge(answer: Answer, keyring: Buffer): Verified {
-  const { status, text, isDetached } = answer;
+function judgeReport(report: GpgvReport, keyring: Buffer): Verified {
+  const { status, text, isDetached } = report;
   const all = (keyword: string): string[][] => status.filter(([first]) => first === keyword);
   const has = (keyword: string): boolean => all(keyword).length > 0;
   if (has('BADSIG')) throw mismatch();
@@ -122,12 +122,12 @@ function judge(answer: Answer, keyring: Buffer): Verified {
   if (has('REVKEYSIG') || (valid && !has('GOODSIG') && isRevoked(keyring, [signingKey, signer]))) {
     throw new Refusal('barred', 'signed by a key that has been revoked');
   }
-  if (valid && (signatureClass !== '00' || !isDetached)) refuseUnsignedBytes(answer);
+  if (valid && (signatureClass !== '00' || !isDetached)) refuseUnsignedBytes(report);
   // With a second message in the file, gpgv's output may hold text that the good signature does not cover.
   const isOneMessage = all('PLAINTEXT').length === (isDetached ? 0 : 1) && !another;
   const isSound = valid && isOneMessage && !['ERROR', 'BADARMOR', 'NODATA'].some(has);
   if (isSound && (has('GOODSIG') || has('EXPKEYSIG'))) {
-    if (answer.exitCode !== 0) throw new Refusal('unusable', 'gpgv found the signature good, but ended with an error');
+    if (report.exitCode !== 0) throw new Refusal('unusable', 'gpgv found the signature good, but ended with an error');
     const flaws = [
       ...(has('GOODSIG') ? [] : ['its key has expired']),
       ...(hash in WEAK_HASHES ? [`it was made over ${WEAK_HASHES[hash]}, which is too weak to rely on`] : []),
@@ -168,7 +168,7 @@ async function open(keyring: Buffer, manifest: Buffer, signature?: Buffer): Prom
   const refusals: Refusal[] = [];
   let best: Verified | undefined;
   for (const run of runs) {
-    const result = await orRefusal(() => judge(run(), keyring));
+    const result = await orRefusal(() => judgeReport(run(), keyring));
     if (result instanceof Refusal) {
       if (result.reason === 'mismatch' || result.reason === 'barred') throw result;
       refusals.push(result);

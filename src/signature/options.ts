@@ -12,7 +12,7 @@ export interface Identity {
   repo?: string | undefined;
 }
 
-export interface SignerOptions extends Identity {
+export interface GivenSigners extends Identity {
   /** How many keys were given. */
   keys?: number;
   trustedRoot?: boolean;
@@ -29,7 +29,7 @@ export function wholeMatch(pattern: string): RegExp {
 }
 
 /** Throws USAGE for a wrong combination. Returns whether a signer is named, so that a signature is required. */
-export function checkSignerOptions(options: SignerOptions): boolean {
+export function checkSignerOptions(options: GivenSigners): boolean {
   const { keys = 0, identity, identityRegexp, issuer, repo } = options;
   const flags = { '--identity': identity, '--identity-regexp': identityRegexp, '--issuer': issuer, '--repo': repo };
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);

@@ -1,7 +1,7 @@
 /** Windows' shells pass `*` and `?` on as they are, and leave it to each program to expand them. */
 
 import { listFolder } from '../files/folder.js';
-import { lstatOf } from '../files/lookup.js';
+import { tryLstat } from '../files/lookup.js';
 import { asPath, WINDOWS } from '../files/path.js';
 import { attempt } from '../files/system-error.js';
 import { compileWildcard } from '../glob/pattern.js';
@@ -23,7 +23,7 @@ function expand(operand: string): string[] {
   if (!/[*?]/.test(rest) || /^https?:\/\//i.test(operand)) return [operand];
   let paths = [prefix];
   for (const part of rest.split(/([\\/])/)) paths = paths.flatMap((folder) => matchesIn(folder, part));
-  const found = paths.filter((path) => lstatOf(asPath(path)));
+  const found = paths.filter((path) => tryLstat(asPath(path)));
   return found.length > 0 ? found : [operand];
 }
 

@@ -2,7 +2,7 @@
 
 import { lstatSync } from 'node:fs';
 import { interleave } from '../async/interleave.js';
-import { type Resolver, readLink, statOf } from '../files/lookup.js';
+import { type Resolver, readLink, tryStat } from '../files/lookup.js';
 import { asPath, fsPath, nameOf, type Path, pathOf, storedName, WINDOWS } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { codeText, systemCode } from '../files/system-error.js';
@@ -23,7 +23,7 @@ export function unreadFor(code: string): Unread {
 }
 
 /** What the engine found, as a tree gives it. */
-export function recordOf(outcome: Outcome, algorithms: readonly Algorithm[]): FileRecord | Unread {
+export function recordFromOutcome(outcome: Outcome, algorithms: readonly Algorithm[]): FileRecord | Unread {
   if (outcome.kind === 'failed') return unreadFor(outcome.code);
   if (outcome.resized) return { kind: 'resized', reason: 'its size changed while it was being read' };
   const digests = algorithms.map((algorithm, at) => ({ algorithm, digest: outcome.digests[at] as string }));
@@ -67,7 +67,7 @@ async function* readFiles<R extends Request>(
     yield batch.map((item) => {
       if (!('task' in item)) return item;
       const { request, description } = item.task;
-      const found = recordOf(item.outcome, request.algorithms);
+      const found = recordFromOutcome(item.outcome, request.algorithms);
       return { request, found: description && !isUnread(found) ? { ...description, ...found } : found };
     });
   }
@@ -100,7 +100,7 @@ export function folderTree(root: Path, disk: Disk): Tree {
     locate: (name) => pathOf(root, name),
     below: (name) => folderTree(pathOf(root, name), disk),
     read: (requests, options) => readFiles(requests, options, disk.hashAll),
-    open: async (name) => (statOf(pathOf(root, name))?.isFile() ? readPath(pathOf(root, name)) : unreadFor('ENOENT')),
+    open: async (name) => (tryStat(pathOf(root, name))?.isFile() ? readPath(pathOf(root, name)) : unreadFor('ENOENT')),
     list: (options) => walk([{ name: '', location: root }], options),
     has: async (name) => isPresent(pathOf(root, name)),
   };

@@ -65,7 +65,7 @@ export interface ListOptions {
   signal?: AbortSignal;
 }
 
-export type Listed = { name: Name; location: Location; isLink?: boolean } & (
+export type Found = { name: Name; location: Location; isLink?: boolean } & (
   | { kind: FileType }
   /** A dangling link, a link loop, a FIFO, a socket or a device. The reason is such a noun, as in "a FIFO". */
   | { kind: 'no-content'; reason: string }
@@ -122,7 +122,7 @@ export interface Tree {
   open(name: Name, signal?: AbortSignal): Promise<AsyncIterable<Uint8Array> | Unread>;
 
   /** Everything under the root, depth first and each folder in name order. A site has no listing. */
-  list?(options: ListOptions): AsyncIterable<Listed[]>;
+  list?(options: ListOptions): AsyncIterable<Found[]>;
 
   /** Whether anything at all stands under a name, a dangling link included. A site cannot tell cheaply. */
   has?(name: Name, signal?: AbortSignal): Promise<boolean>;

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import {
-  folderOf,
+  folderUrl,
   isRemotePlainHttp,
-  lastPart,
   parseHeaders,
   parseUrl,
+  plainFileName,
   servedName,
   shownUrl,
 } from '../../src/model/url.js';
@@ -38,7 +38,7 @@ describe('a typed word', () => {
 test('a shown URL has no secrets, and its folder keeps them', () => {
   const url = new URL('https://me:pw@example.org:8443/v1/SHA256SUMS?token=t#part');
   expect(shownUrl(url)).toBe('https://example.org:8443/v1/SHA256SUMS');
-  expect(folderOf(url).href).toBe('https://me:pw@example.org:8443/v1/?token=t');
+  expect(folderUrl(url).href).toBe('https://me:pw@example.org:8443/v1/?token=t');
 });
 
 describe('the last part', () => {
@@ -51,16 +51,16 @@ describe('the last part', () => {
     ['%252F', '%2F'],
     ['tool_1%3a2.deb', 'tool_1:2.deb'],
     ['caf%E9', 'caf\udce9'],
-  ])('of %s is %s', ([part, name]) => expect(lastPart(url(part), 'linux')).toBe(name));
+  ])('of %s is %s', ([part, name]) => expect(plainFileName(url(part), 'linux')).toBe(name));
 
   test.for(['', '%2e%2e', '..%2Fa', '%2Fetc', '..%5Ca', '-', 'a%00', 'a%0A', '%1B[2J', 'a%9B', 'x'.repeat(256)])(
     '"%s" is no file name',
-    (part) => expect(lastPart(url(part), 'linux')).toBeUndefined(),
+    (part) => expect(plainFileName(url(part), 'linux')).toBeUndefined(),
   );
 
   test.for(['a:stream', 'NUL', 'com1.txt', 'a.', 'a%20', 'a%3F'])('%s is none on Windows', (part) => {
-    expect(lastPart(url(part), 'win32')).toBeUndefined();
-    expect(lastPart(url(part), 'linux')).toBe(decodeURIComponent(part));
+    expect(plainFileName(url(part), 'win32')).toBeUndefined();
+    expect(plainFileName(url(part), 'linux')).toBe(decodeURIComponent(part));
   });
 
   test('can still choose an entry', () => expect(servedName(url('a%2Fb'))).toBe('a/b'));

@@ -16,7 +16,7 @@ const NAMES = Object.keys(INTACT);
 const SUMS = 'SHA256SUMS';
 const pair = newKey();
 
-function manifestOf(files, mtree) {
+function describeManifest(files, mtree) {
   const line = ([name, text]) =>
     mtree
       ? `./${name.replace(' ', '\\040')} type=file mode=0644 size=${text.length} sha256=${digest(text)}\n`
@@ -63,8 +63,8 @@ function changesFor({ tree, manifest, only, shard, file, modes, exact, ignoreMis
 /** Lays out the release as a folder, an archive and a site, and verifies it. Gives the exit code. */
 async function exitCodeOf(box, site, combination, { files = INTACT, listed = INTACT, executable }) {
   const { tree, manifest, only, shard, file, modes, exact, ignoreMissing, mtree, signed, target } = combination;
-  const list = manifestOf(listed, mtree);
-  const signature = sign('sha256', Buffer.from(manifestOf(INTACT, mtree)), pair.privateKey);
+  const list = describeManifest(listed, mtree);
+  const signature = sign('sha256', Buffer.from(describeManifest(INTACT, mtree)), pair.privateKey);
   const own = manifest === 'bytes' ? {} : { [SUMS]: list, [`${SUMS}.sig`]: signature };
   const stored = (name) => (file === 'as' && name === target ? 'renamed' : name);
   const payload = Object.entries(files).map(([name, text]) => [

@@ -1,6 +1,6 @@
 /** Turns the words of the command line into values, by the kind of each flag or operand. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { asPath } from '../../files/path.js';
 import { readStandardInput } from '../../files/read.js';
 import { usageError } from '../../model/error.js';
@@ -16,7 +16,7 @@ const standardInput: AsyncIterable<Uint8Array> = { [Symbol.asyncIterator]: () =>
 
 /** Refuses a URL where only a path will do. It is not shown, since it may hold a password or a token. */
 export function parsePath(word: string): string {
-  if (!/^https?:\/\//i.test(word) || statOf(asPath(word))) return word;
+  if (!/^https?:\/\//i.test(word) || tryStat(asPath(word))) return word;
   throw usageError('a URL was given where only a path is taken', 'download the file first');
 }
 

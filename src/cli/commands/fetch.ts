@@ -1,5 +1,5 @@
 import { usageError } from '../../model/error.js';
-import { lastPart, parseUrl } from '../../model/url.js';
+import { parseUrl, plainFileName } from '../../model/url.js';
 import { downloadFile } from '../../operations/download.js';
 import { guardFiles } from '../../terminal/signals.js';
 import { defineCommand, type GroupValues } from '../args/declaration.js';
@@ -38,7 +38,7 @@ async function run([word = '']: string[], flags: Flags, screen: Screen): Promise
   // The word is not shown, since it may hold a password.
   if (!url) throw usageError('fetch takes a URL that starts with http:// or https://');
   const { report: reports = [] } = flags;
-  const output = openDataOutput(flags.output ?? lastPart(url), reports, screen);
+  const output = openDataOutput(flags.output ?? plainFileName(url), reports, screen);
   const silent = modeOf(flags) === 'status';
   guardFiles();
   const options = {

@@ -4,7 +4,7 @@
  */
 
 import { replaceFiles } from '../../files/atomic.js';
-import { isStreamPath, statOf } from '../../files/lookup.js';
+import { isStreamPath, tryStat } from '../../files/lookup.js';
 import { asPath, type Path } from '../../files/path.js';
 import { readPath, readStart } from '../../files/read.js';
 import { Spool } from '../../files/spool.js';
@@ -26,7 +26,7 @@ function kindOfReport(path: Path): 'json' | 'junit' | undefined {
 
 /** Whether a report would destroy something: a file that is neither empty nor an earlier report. */
 export function holdsOtherData(path: Path): boolean {
-  const stats = isStreamPath(path) ? undefined : statOf(path);
+  const stats = isStreamPath(path) ? undefined : tryStat(path);
   return stats !== undefined && stats.size > 0 && kindOfReport(path) === undefined;
 }
 
@@ -79,7 +79,7 @@ export class EarlierReports {
   }
 
   async #copy(path: Path): Promise<void> {
-    const modified = statOf(path)?.mtime ?? new Date();
+    const modified = tryStat(path)?.mtime ?? new Date();
     // Some disks show an unlinked file until it is closed, and --exact would find it beside the report.
     const spool = attempt(() => new Spool()) ?? new Spool(path);
     for await (const chunk of readPath(path)) spool.write(chunk);

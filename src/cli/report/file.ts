@@ -1,5 +1,5 @@
 import { replaceFiles } from '../../files/atomic.js';
-import { finalTarget, Resolver, statOf } from '../../files/lookup.js';
+import { finalTarget, Resolver, tryStat } from '../../files/lookup.js';
 import { asPath, baseNameOf } from '../../files/path.js';
 import { Spool } from '../../files/spool.js';
 import { attempt } from '../../files/system-error.js';
@@ -30,7 +30,7 @@ export function filePrinter(typed: string): Printer {
     );
   }
   const resolver = new Resolver();
-  const old = statOf(path) && resolver.entry(finalTarget(path));
+  const old = tryStat(path) && resolver.entry(finalTarget(path));
   const ending = old && foldedName(baseNameOf(old));
   const isOld = (other = ''): boolean =>
     Boolean(ending && foldedName(other).endsWith(ending) && resolver.entry(finalTarget(asPath(other))) === old);

@@ -1,5 +1,5 @@
 import { hexEscape } from '../../model/text.js';
-import { type Contents, recordsOf } from '../../pipeline/save/contents.js';
+import { type ManifestContents, recordsOf } from '../../pipeline/save/contents.js';
 import type { Target } from '../../pipeline/save/targets.js';
 import { isTerminal, STDOUT } from '../../terminal/streams.js';
 import type { Screen } from '../screen/screen.js';
@@ -13,7 +13,7 @@ export function recordPrinter(screen: Screen): (record: string) => void {
   return (record) => screen.result(terminal ? record.replace(CONTROL, hexEscape) : record);
 }
 
-export async function printManifest(target: Target, contents: Contents, screen: Screen): Promise<void> {
+export async function printManifest(target: Target, contents: ManifestContents, screen: Screen): Promise<void> {
   const records = recordsOf(target, contents);
   const print = recordPrinter(screen);
   // SFV and mtree can refuse a name, and half a manifest would pass for a whole one.

@@ -9,7 +9,7 @@ export function entriesOf({ name, line, unnamed, record: { digests, size } }: Re
   return digests.map((digest) => ({ kind: 'entry', name, ...digest, line, ...known }));
 }
 
-export function recordOf(
+export function recordLine(
   name: Name,
   line: number,
   digests: Digest[],
@@ -46,7 +46,7 @@ export class MergedFiles {
     const earlier = last?.record.digests.find((other) => other.algorithm === algorithm);
     const otherSize = size !== undefined && (last?.record.size ?? size) !== size;
     if (!last || otherSize || (earlier && earlier.digest !== digest)) {
-      records.push(recordOf(name, line, [{ algorithm, digest }], size, [...literal]));
+      records.push(recordLine(name, line, [{ algorithm, digest }], size, [...literal]));
       return;
     }
     if (!earlier) last.record.digests.push({ algorithm, digest });

@@ -2,10 +2,10 @@ import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import type { EntryLine, Line } from '../../model/entry.js';
 import type { Name } from '../../model/name.js';
 import { NAMELESS_LIMIT, unusable } from './limits.js';
-import { passedOver, recordOf, unknownTag } from './merged.js';
+import { passedOver, recordLine, unknownTag } from './merged.js';
 
 /** A line that names no file for certain. It has one of `entry`, `unknown` and `fault`. */
-export interface Doubt {
+export interface HeldDigest {
   line: number;
   /** Its digest, which stands alone or after a label. */
   entry?: EntryLine;
@@ -17,7 +17,7 @@ export interface Doubt {
   literal: EntryLine[];
 }
 
-function malformed({ line, unknown, fault, literal }: Doubt): Line {
+function malformed({ line, unknown, fault, literal }: HeldDigest): Line {
   const reason = fault ?? (unknown === undefined ? 'the digest has no name' : unknownTag(unknown));
   return { kind: 'malformed', line, reason, damaged: true, ...(literal.length > 0 && { literal }) };
 }
@@ -38,13 +38,13 @@ function disagreement(entries: readonly EntryLine[]): string | undefined {
 export class Nameless {
   /** Some line is `name HEX` beyond doubt, so `sha256 HEX` is one too. */
   namesComeFirst = false;
-  readonly doubts: Doubt[] = [];
+  readonly held: HeldDigest[] = [];
   /** How many of the held lines have no word that could be a file's name, apart from an algorithm's label. */
   #nameless = 0;
 
-  hold(doubt: Doubt): void {
-    this.doubts.push(doubt);
-    const mayBeNamed = doubt.literal.some(({ name }) => !/^[\w/-]{1,32}$/.test(name));
+  hold(one: HeldDigest): void {
+    this.held.push(one);
+    const mayBeNamed = one.literal.some(({ name }) => !/^[\w/-]{1,32}$/.test(name));
     if (mayBeNamed || ++this.#nameless <= NAMELESS_LIMIT) return;
     throw unusable(`it starts with more than ${NAMELESS_LIMIT.toLocaleString('en')} digests that name no file`);
   }
@@ -52,9 +52,9 @@ export class Nameless {
   /** Once any line has a name, the held ones are names too, or else lines that were cut short. */
   *amongNamed(): Generator<Line> {
     this.#nameless = 0;
-    for (const doubt of this.doubts.splice(0)) {
-      if (this.namesComeFirst && doubt.literal.length > 0) yield* doubt.literal;
-      else yield malformed(doubt);
+    for (const one of this.held.splice(0)) {
+      if (this.namesComeFirst && one.literal.length > 0) yield* one.literal;
+      else yield malformed(one);
     }
   }
 
@@ -63,28 +63,28 @@ export class Nameless {
    * One line carries every literal reading, so that either all the doubtful words are names or none is.
    */
   *alone(implied: Name | undefined, stated: Algorithm | undefined): Generator<Line> {
-    const doubts = this.doubts.splice(0);
+    const held = this.held.splice(0);
     const name = implied ?? '-';
-    const entries = doubts.flatMap(({ entry }) => (entry ? { ...entry, name, unnamed: true } : []));
-    const literal = doubts.flatMap((doubt) => doubt.literal);
+    const entries = held.flatMap(({ entry }) => (entry ? { ...entry, name, unnamed: true } : []));
+    const literal = held.flatMap((one) => one.literal);
     const fault = disagreement(entries.filter(({ algorithm }) => fitsStated(algorithm, stated)));
-    if (fault && new Set(literal.map((entry) => entry.name)).size < doubts.length) {
+    if (fault && new Set(literal.map((entry) => entry.name)).size < held.length) {
       throw unusable(fault, 'pass the right one with --expect');
     }
     const [first] = entries;
     // A line that may have a name leaves it open which file the others are about.
-    const unclear = doubts.find((doubt) => doubt.literal.length > 0 && (fault || !first || doubt.fault));
+    const unclear = held.find((one) => one.literal.length > 0 && (fault || !first || one.fault));
     if (unclear || !first) {
-      for (const doubt of doubts) if (doubt.literal.length === 0) yield malformed(doubt);
+      for (const one of held) if (one.literal.length === 0) yield malformed(one);
       if (unclear) yield malformed({ ...unclear, fault: fault ?? unclear.fault, literal });
       return;
     }
-    for (const doubt of doubts) {
-      if (doubt.unknown !== undefined) yield passedOver(doubt.unknown, doubt.line);
-      else if (doubt.fault !== undefined) yield malformed(doubt);
+    for (const one of held) {
+      if (one.unknown !== undefined) yield passedOver(one.unknown, one.line);
+      else if (one.fault !== undefined) yield malformed(one);
     }
     if (literal.length === 0) return yield* entries;
     const digests = entries.map(({ algorithm, digest }) => ({ algorithm, digest }));
-    yield { ...recordOf(name, first.line, digests, undefined, literal), unnamed: true };
+    yield { ...recordLine(name, first.line, digests, undefined, literal), unnamed: true };
   }
 }

@@ -4,8 +4,8 @@ import type { Name } from '../../model/name.js';
 import { excerpt } from '../../model/text.js';
 import { decodeDigest, digestFault } from './digest-text.js';
 import { COMMENTS_LIMIT } from './limits.js';
-import { entriesOf, MergedFiles, recordOf, unknownTag } from './merged.js';
-import { type Doubt, Nameless } from './nameless.js';
+import { entriesOf, MergedFiles, recordLine, unknownTag } from './merged.js';
+import { type HeldDigest, Nameless } from './nameless.js';
 import { speaksOfAFile, Unanswered } from './unanswered.js';
 
 /** The ways in which `create` writes a line, and `other` for all the rest. */
@@ -163,10 +163,10 @@ export class Reading {
     const entry = this.entry(claim);
     if (!entry) return true;
     const { name, literal, style } = claim;
-    if (name === undefined) return this.doubt({ line: entry.line, entry, literal: literal ?? [] });
+    if (name === undefined) return this.holdUnnamed({ line: entry.line, entry, literal: literal ?? [] });
     if (!literal?.length) return this.add(entry, style);
     const { line, algorithm, digest, size } = entry;
-    return this.add(recordOf(name, line, [{ algorithm, digest }], size, literal));
+    return this.add(recordLine(name, line, [{ algorithm, digest }], size, literal));
   }
 
   /** As `claim`, where other parts of the document may say more about the same file. */
@@ -185,7 +185,7 @@ export class Reading {
   add(line: Line, style: Style = 'other'): true {
     this.#named = true;
     if (style !== this.style) this.restyle(style);
-    if (this.nameless.doubts.length > 0) this.#push(this.nameless.amongNamed());
+    if (this.nameless.held.length > 0) this.#push(this.nameless.amongNamed());
     this.tell(line);
     return true;
   }
@@ -212,9 +212,9 @@ export class Reading {
   }
 
   /** Takes a line that names no file for certain. */
-  doubt(doubt: Omit<Doubt, 'line'> & { line?: number }): true {
-    this.#unanswered.answer(doubt.line ?? this.line);
-    this.nameless.hold({ line: this.line, ...doubt });
+  holdUnnamed(unnamed: Omit<HeldDigest, 'line'> & { line?: number }): true {
+    this.#unanswered.answer(unnamed.line ?? this.line);
+    this.nameless.hold({ line: this.line, ...unnamed });
     if (this.#named) this.#push(this.nameless.amongNamed());
     return this.field();
   }
@@ -258,7 +258,7 @@ export class Reading {
     this.endBlock();
     this.#endMerged();
     const unmixed = this.#unmixed.splice(0);
-    const isMixed = this.#named || this.nameless.doubts.some(({ entry, literal }) => entry || literal.length > 0);
+    const isMixed = this.#named || this.nameless.held.some(({ entry, literal }) => entry || literal.length > 0);
     const counts = !isMixed && unmixed.some(({ entry }) => entry);
     for (const { text, line, entry } of unmixed) {
       if (!counts) this.unknown(text, entry !== undefined, line);
@@ -269,7 +269,7 @@ export class Reading {
   }
 
   #endMerged(): void {
-    const isOnly = this.merged.size === 1 && !this.#named && this.nameless.doubts.length === 0;
+    const isOnly = this.merged.size === 1 && !this.#named && this.nameless.held.length === 0;
     const name = this.#implied ?? '-';
     for (const line of this.merged.drain()) {
       if (line.kind !== 'record') this.lines.push(line);

@@ -9,7 +9,7 @@ import { listOf } from '../../model/list.js';
 import { lastPart } from '../../model/name.js';
 import type { Digest } from '../../model/record.js';
 import { inShard } from '../../model/shard.js';
-import { type Contents, replacementsOf } from '../../pipeline/save/contents.js';
+import { type ManifestContents, replacementsOf } from '../../pipeline/save/contents.js';
 import { type Target, warningsOn } from '../../pipeline/save/targets.js';
 import { type Scanned, scan } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
@@ -18,11 +18,11 @@ import type { Input, Source } from '../../run/input.js';
 import { checkLibraryOptions } from '../../run/library-options.js';
 import { asRun, type Operation, type Run } from '../../run/run.js';
 import { NO_FILE_FOUND } from '../../run/verdict.js';
-import { isUnread, type Listed } from '../../tree/tree.js';
+import { type Found, isUnread } from '../../tree/tree.js';
 import { Draft } from './draft.js';
-import { CREATE_TYPES, type CreateOptions, type CreateRequest, type Settings, settingsOf } from './options.js';
+import { CREATE_TYPES, type CreateOptions, type CreateRequest, resolveSettings, type Settings } from './options.js';
 import { Selection } from './selection.js';
-import { sidecarsOf } from './sidecars.js';
+import { prepareSidecars } from './sidecars.js';
 
 /** A file that has been hashed with one algorithm. */
 export interface HashedFile extends Entry {
@@ -73,7 +73,7 @@ async function* hashInto(
   const isStreamLeftToOthers = stream !== undefined && !inShard('-', options.shard);
   if (stream && !isStreamLeftToOthers) yield kept(await streamEvents(stream, algorithms, context));
   const { tree, listing } = await settings.open();
-  const choose = (batch: Listed[]): Listed[] => own.recordable(tree, batch).filter((found) => selection.add(found));
+  const choose = (batch: Found[]): Found[] => own.recordable(tree, batch).filter((found) => selection.add(found));
   for await (const batch of scan(tree, listing, { algorithms, strict: options.strict, describe, choose }, context)) {
     if (describe) things.push(...batch.filter((item) => item.kind === 'scanned'));
     yield kept(eventsOf(batch, options.baseNames));
@@ -82,7 +82,7 @@ async function* hashInto(
   return { things, isEmpty: draft.size + things.length + selection.leftToOthers === 0 && !isStreamLeftToOthers };
 }
 
-type Created = Contents & { targets: Target[]; fileCount: number };
+type Created = ManifestContents & { targets: Target[]; fileCount: number };
 
 async function* writeManifests(
   sources: readonly Source[],
@@ -90,7 +90,7 @@ async function* writeManifests(
   withEntries: boolean,
   context: Context,
 ): Operation<CreateEvent, Created | undefined> {
-  const settings = await settingsOf(sources, options, context);
+  const settings = await resolveSettings(sources, options, context);
   const { targets, algorithms, describe, started } = settings;
   const pace = new Pace(context.signal);
   const draft = new Draft<HashedFile>(targets, withEntries || Boolean(options.sidecar), pace);
@@ -102,7 +102,7 @@ async function* writeManifests(
 
   const contents = { ...(await draft.finish()), things: describe ? await sortByName(hashed.things, pace) : undefined };
   const files = options.sidecar
-    ? await sidecarsOf(contents.entries, options, context.signal)
+    ? await prepareSidecars(contents.entries, options, context.signal)
     : replacementsOf(targets, contents);
   await replaceFiles(
     files.map((file) => ({ ...file, modified: started })),

@@ -5,7 +5,7 @@ import { sortByName } from '../../async/sort.js';
 import { manifestRecords } from '../../manifest/write/format.js';
 import type { Entry } from '../../model/entry.js';
 import { compareNames, type Name } from '../../model/name.js';
-import type { Contents } from '../../pipeline/save/contents.js';
+import type { ManifestContents } from '../../pipeline/save/contents.js';
 import type { Target } from '../../pipeline/save/targets.js';
 
 const LINES_AT_ONCE = 1024;
@@ -111,7 +111,7 @@ export class Draft<E extends Entry> {
     for (const lines of this.#lines.values()) await lines.add(entries);
   }
 
-  async finish(): Promise<Contents & { entries: E[] }> {
+  async finish(): Promise<ManifestContents & { entries: E[] }> {
     const formatted = new Map<Target, string[]>();
     for (const [target, lines] of this.#lines) formatted.set(target, await lines.records());
     return { entries: await sortByName(this.#entries ?? [], this.#pace), formatted };

@@ -1,7 +1,7 @@
 /** What `create` takes, and the settings that it makes of them at the door. */
 
 import { diskTime } from '../../files/clock.js';
-import { finalTarget, statOf } from '../../files/lookup.js';
+import { finalTarget, tryStat } from '../../files/lookup.js';
 import { asPath, type Path, parentOf, WORKING_FOLDER } from '../../files/path.js';
 import { walk } from '../../files/walk.js';
 import type { WalkOptions } from '../../glob/globs.js';
@@ -10,18 +10,24 @@ import { refuser, usageError } from '../../model/error.js';
 import { listOf } from '../../model/list.js';
 import { checkShard, type Shard } from '../../model/shard.js';
 import { refusePayload } from '../../pipeline/save/payload.js';
-import { OUTPUT_TYPES, type OutputOptions, savedPaths, type Target, targetsOf } from '../../pipeline/save/targets.js';
-import { filterOf } from '../../pipeline/scan/filter.js';
+import {
+  OUTPUT_TYPES,
+  type OutputOptions,
+  resolveTargets,
+  savedPaths,
+  type Target,
+} from '../../pipeline/save/targets.js';
+import { loadFilter } from '../../pipeline/scan/filter.js';
 import { FilterAudit } from '../../pipeline/scan/filter-audit.js';
+import { checkRoot, namePaths, USE_WIDER_ROOT } from '../../pipeline/scan/named-paths.js';
 import { OwnFiles } from '../../pipeline/scan/own-files.js';
-import { checkRoot, placesOf, USE_WIDER_ROOT } from '../../pipeline/scan/places.js';
-import { listingOf } from '../../pipeline/scan/scan.js';
+import { listTree } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
-import { type Input, inputOf, type Source } from '../../run/input.js';
-import { ARCHIVE_TYPES, type ArchiveOptions, insideOf } from '../../run/inside.js';
+import { type Input, resolveInput, type Source } from '../../run/input.js';
+import { ARCHIVE_TYPES, type ArchiveOptions, resolveInside } from '../../run/inside.js';
 import { ANY, type OptionTypes, RUN_TYPES, TEXT, WALK_TYPES } from '../../run/library-options.js';
 import type { OperationOptions } from '../../run/run.js';
-import type { Listed, Tree } from '../../tree/tree.js';
+import type { Found, Tree } from '../../tree/tree.js';
 
 export interface CreateOptions extends WalkOptions, OutputOptions, ArchiveOptions, OperationOptions {
   /** Names are relative to this folder. The default is the output's folder, else the working folder. */
@@ -67,7 +73,7 @@ export interface Settings {
   /** The outputs are dated from the start of the run, so that `update` reads a file that was edited during it. */
   started: number | undefined;
   /** Opens the tree and starts its listing. A fault of an archive is thrown with the code FILE. */
-  open(): Promise<{ tree: Tree; listing: AsyncIterable<Listed[]> }>;
+  open(): Promise<{ tree: Tree; listing: AsyncIterable<Found[]> }>;
 }
 
 function checkCombination(sources: readonly Source[], options: CreateOptions): void {
@@ -103,37 +109,37 @@ function rootFor(outputs: Path[], { root, baseNames }: CreateOptions, { resolver
 }
 
 /** @internal It refuses what is wrong before any file is hashed. */
-export async function settingsOf(
+export async function resolveSettings(
   sources: readonly Source[],
   options: CreateRequest,
   context: Context,
 ): Promise<Settings> {
   const paths = sources.filter((source) => typeof source === 'string').map(asPath);
-  const [stream] = sources.filter((source) => typeof source !== 'string').map(inputOf);
+  const [stream] = sources.filter((source) => typeof source !== 'string').map(resolveInput);
   checkCombination(sources, options);
   checkShard(options.shard);
-  const openInside = insideOf(options, context);
-  const targets = targetsOf(options);
+  const openInside = resolveInside(options, context);
+  const targets = resolveTargets(options);
   const outputs = savedPaths(targets);
   const read = [...paths, ...listOf(options.alsoRead), ...listOf(options.excludeFrom)].map(asPath);
   for (const output of options.force ? [] : outputs) await refusePayload(output, read, paths);
   const algorithms = [...new Set(targets.flatMap((target) => target.algorithms))];
   const describe = options.format === 'mtree';
-  const audit = new FilterAudit(await filterOf(options, context));
+  const audit = new FilterAudit(await loadFilter(options, context));
   const own = new OwnFiles(context).addOutputs(outputs, options.printedTo, true);
   const written = options.sidecar ? paths[0] : outputs[0] && finalTarget(outputs[0]);
-  const started = written ? diskTime(statOf(written)?.isDirectory() ? written : parentOf(written)) : undefined;
+  const started = written ? diskTime(tryStat(written)?.isDirectory() ? written : parentOf(written)) : undefined;
   const common = { targets, algorithms, describe, stream, mayRepeat: sources.length > 1, audit, own, started };
   if (openInside) {
     const open: Settings['open'] = async () => {
       const tree = await openInside(algorithms);
-      return { tree, listing: listingOf(tree, audit, context, { describe }) };
+      return { tree, listing: listTree(tree, audit, context, { describe }) };
     };
     return { ...common, open };
   }
   const root = rootFor(outputs, options, context);
   const confined = describe || (outputs.length > 0 && !options.baseNames);
-  const places = await placesOf(paths, root, confined ? USE_WIDER_ROOT : undefined, context.resolver);
+  const places = await namePaths(paths, root, confined ? USE_WIDER_ROOT : undefined, context.resolver);
   const tree = context.folder(root);
   return {
     ...common,

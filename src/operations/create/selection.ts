@@ -3,7 +3,7 @@ import { fileProblem, type Note, note, type Problem } from '../../model/finding.
 import { lastPart, type Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
 import { shown } from '../../model/text.js';
-import type { Listed, Location } from '../../tree/tree.js';
+import type { Found, Location } from '../../tree/tree.js';
 import type { CreateOptions } from './options.js';
 import { isSidecar } from './sidecars.js';
 
@@ -26,7 +26,7 @@ export class Selection {
   }
 
   /** Takes note of a thing, and returns whether it is to be recorded. */
-  add(found: Listed): boolean {
+  add(found: Found): boolean {
     const { sidecar, shard, baseNames } = this.#options;
     const { kind, location } = found;
     if (sidecar && isSidecar(found.name)) return false;

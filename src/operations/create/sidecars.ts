@@ -2,7 +2,7 @@
 
 import { Pace } from '../../async/pace.js';
 import type { Replacement } from '../../files/atomic.js';
-import { lstatOf } from '../../files/lookup.js';
+import { tryLstat } from '../../files/lookup.js';
 import { asPath, baseNameOf } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import { defaultFormat, manifestChunks } from '../../manifest/write/format.js';
@@ -18,7 +18,7 @@ export function isSidecar(name: Name): boolean {
   return sidecarTarget(lastPart(name.slice(0, name.length - ending.length))) !== undefined;
 }
 
-export async function sidecarsOf(
+export async function prepareSidecars(
   entries: readonly (Entry & { path: string })[],
   { format, binary, zero, force }: OutputOptions,
   signal: AbortSignal | undefined,
@@ -27,7 +27,7 @@ export async function sidecarsOf(
   const pace = new Pace(signal);
   for (const entry of entries) {
     const path = asPath(`${entry.path}.${entry.algorithm}`);
-    if (!force && lstatOf(path)?.isFile()) await refusePayload(path, []);
+    if (!force && tryLstat(path)?.isFile()) await refusePayload(path, []);
     // A sidecar's extension states its algorithm, so its one line seldom needs a tag.
     const style = { binary, zero, format: format ?? defaultFormat([entry.algorithm], entry.algorithm) };
     const content = manifestChunks([{ ...entry, name: baseNameOf(asPath(entry.path)) }], style);

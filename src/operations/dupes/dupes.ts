@@ -7,14 +7,14 @@ import type { Algorithm } from '../../model/algorithm.js';
 import { type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { addTo } from '../../model/list.js';
 import type { Name } from '../../model/name.js';
-import { filterOf } from '../../pipeline/scan/filter.js';
-import { findRegularFiles, type Surveyed, sortSightings } from '../../pipeline/scan/survey.js';
+import { loadFilter } from '../../pipeline/scan/filter.js';
+import { findRegularFiles, type RegularFile, sortFound } from '../../pipeline/scan/regular-files.js';
 import type { Context } from '../../run/context.js';
 import { frame, hasProblem } from '../../run/frame.js';
 import type { Operation, OperationOptions } from '../../run/run.js';
 import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { type Linking, linkCopy } from './link.js';
-import { hashSuspects } from './suspects.js';
+import { hashSameSized } from './same-size.js';
 
 export interface DupesOptions extends WalkOptions, OperationOptions {
   algorithm: Algorithm;
@@ -39,8 +39,8 @@ export interface Group {
 export type DupesEvent = Group | Note | Problem;
 
 /** The groups in the order of their first files, each with its files. */
-function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Generator<[Group, Surveyed[]]> {
-  const byDigest = new Map<string, Surveyed[]>();
+function* groupsOf(files: readonly RegularFile[], digests: Map<string, string>): Generator<[Group, RegularFile[]]> {
+  const byDigest = new Map<string, RegularFile[]>();
   for (const file of files) {
     const key = digests.get(file.state.id);
     if (key !== undefined) addTo(byDigest, key, file);
@@ -48,7 +48,7 @@ function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Ge
   for (const [key, twins] of byDigest) {
     const copies = twins.length < 2 ? 0 : new Set(twins.map(({ state }) => state.id)).size - 1;
     if (copies === 0) continue;
-    const { size } = (twins[0] as Surveyed).state;
+    const { size } = (twins[0] as RegularFile).state;
     const digest = key.slice(key.indexOf(' ') + 1);
     const names = twins.map(({ name }) => name);
     yield [{ kind: 'group', digest, size, names, reclaimable: size * copies, linked: [] }, twins];
@@ -56,7 +56,7 @@ function* groupsOf(files: readonly Surveyed[], digests: Map<string, string>): Ge
 }
 
 /** Notes in the group what has been linked, and returns why the rest has not. */
-async function linkGroup(group: Group, twins: Surveyed[], linking: Linking): Promise<Problem[]> {
+async function linkGroup(group: Group, twins: RegularFile[], linking: Linking): Promise<Problem[]> {
   const original = twins.reduce((best, twin) => (twin.operand < best.operand ? twin : best));
   group.kept = original.name;
   const problems: Problem[] = [];
@@ -74,9 +74,9 @@ async function* findGroups(
   options: DupesOptions,
   context: Context,
 ): Operation<DupesEvent, undefined> {
-  const search = findRegularFiles(paths, await filterOf(options, context), context);
-  const hashed = await hashSuspects(search, options.algorithm, context);
-  const { files, diagnostics } = await sortSightings(hashed.sightings, context.signal);
+  const search = findRegularFiles(paths, await loadFilter(options, context), context);
+  const hashed = await hashSameSized(search, options.algorithm, context);
+  const { files, diagnostics } = await sortFound(hashed.searched, context.signal);
   yield [...diagnostics, ...hashed.problems];
   if (files.length === 0 && !hasProblem(diagnostics)) yield [NO_FILE_FOUND];
   const pace = new Pace(options.signal);

@@ -6,7 +6,7 @@ import { codeText, systemText } from '../../files/system-error.js';
 import { isSameEntry } from '../../files/temporary.js';
 import { SumgateError } from '../../model/error.js';
 import { shown } from '../../model/text.js';
-import { isUnchanged, type Surveyed } from '../../pipeline/scan/survey.js';
+import { isUnchanged, type RegularFile } from '../../pipeline/scan/regular-files.js';
 
 export interface Linking {
   kind: LinkKind;
@@ -15,7 +15,7 @@ export interface Linking {
 }
 
 /** A link would give the copy's readers the original's mode and owner. */
-function obstacle({ name, state: a }: Surveyed, { state: b }: Surveyed, kind: LinkKind): string | undefined {
+function obstacle({ name, state: a }: RegularFile, { state: b }: RegularFile, kind: LinkKind): string | undefined {
   if (kind === 'hard' && a.device !== b.device) return codeText('EXDEV');
   if (a.mode !== b.mode) return `its mode differs from that of ${shown(name)}`;
   return a.uid !== b.uid || a.gid !== b.gid ? `its owner differs from that of ${shown(name)}` : undefined;
@@ -23,8 +23,8 @@ function obstacle({ name, state: a }: Surveyed, { state: b }: Surveyed, kind: Li
 
 /** Replaces a copy by a link to the original, if that is safe. Returns why it was not done. */
 export async function linkCopy(
-  original: Surveyed,
-  copy: Surveyed,
+  original: RegularFile,
+  copy: RegularFile,
   { kind, dryRun, pace }: Linking,
 ): Promise<string | undefined> {
   const reason = obstacle(original, copy, kind);

@@ -20,14 +20,14 @@ import { shown } from '../../model/text.js';
 import { checkAgainst, observe, unlisted } from '../../pipeline/check/check.js';
 import { conclude } from '../../pipeline/check/conclusion.js';
 import type { CheckStep, Evidence } from '../../pipeline/check/evidence.js';
-import { filterOf } from '../../pipeline/scan/filter.js';
+import { loadFilter } from '../../pipeline/scan/filter.js';
 import {
   findRegularFiles,
   isUnchanged,
-  type Sighting,
-  type Surveyed,
-  sortSightings,
-} from '../../pipeline/scan/survey.js';
+  type RegularFile,
+  type SearchItem,
+  sortFound,
+} from '../../pipeline/scan/regular-files.js';
 import type { Context } from '../../run/context.js';
 import { frame, hasProblem, inContext } from '../../run/frame.js';
 import type { Operation, OperationOptions } from '../../run/run.js';
@@ -53,14 +53,14 @@ async function findVisibleFiles(
   paths: readonly string[],
   options: WalkOptions,
   context: Context,
-): ReturnType<typeof sortSightings> {
+): ReturnType<typeof sortFound> {
   const visible = paths.map(asPath).filter((path) => !/^\.(?!\.?$)/.test(baseNameOf(path)));
-  const filter = await filterOf(options, context);
+  const filter = await loadFilter(options, context);
   const admits = (name: Name, isFolder: boolean): boolean =>
     filter.admits(name, isFolder) && !/(?:^|\/)\.[^/]*$/.test(name);
-  const batches: Sighting[][] = [];
+  const batches: SearchItem[][] = [];
   for await (const batch of findRegularFiles(visible, { ...filter, admits }, context)) batches.push(batch);
-  return sortSightings(batches.flat(), context.signal);
+  return sortFound(batches.flat(), context.signal);
 }
 
 /** Returns the function that renames, or that in a dry run only foresees how that would go. It says why it did not. */
@@ -93,7 +93,7 @@ async function* renameFiles(
   const algorithms = [options.algorithm ?? DEFAULT_ALGORITHM];
   const rename = renamer(Boolean(options.dryRun));
   const changedFolders = new Set<Path>();
-  const stampOne = (file: Surveyed, digest: string): StampEvent[] => {
+  const stampOne = (file: RegularFile, digest: string): StampEvent[] => {
     const { name, location } = file;
     const stamped = stampedName(baseNameOf(location), digest);
     if (stamped === baseNameOf(location)) return [];
@@ -133,7 +133,7 @@ async function* observeStamps(
   const tree = context.folder();
   const algorithmFor = (digits: number): Algorithm | undefined =>
     asked ? (digitsOf(asked) === digits ? asked : undefined) : usualAlgorithm(digits);
-  const stepFor = ({ name, location }: Surveyed): CheckStep => {
+  const stepFor = ({ name, location }: RegularFile): CheckStep => {
     const digest = splitStamp(baseNameOf(location), (digits) => algorithmFor(digits) !== undefined).stamp;
     const algorithm = digest && algorithmFor(digest.length);
     return algorithm

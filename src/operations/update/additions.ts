@@ -1,10 +1,10 @@
 /** The new files that `update` adds only when they are named. */
 
-import { type Resolver, statOf } from '../../files/lookup.js';
+import { type Resolver, tryStat } from '../../files/lookup.js';
 import { baseNameOf, type Path, parentOf, siblingOf } from '../../files/path.js';
 import { readStart } from '../../files/read.js';
 import { isTemporaryName } from '../../files/temporary.js';
-import type { Found } from '../../files/walk.js';
+import type { FoundOnDisk } from '../../files/walk.js';
 import { isManifestName, sidecarTarget } from '../../manifest/file-name.js';
 import { readsAsManifest } from '../../pipeline/save/payload.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
@@ -16,7 +16,7 @@ const MANIFEST_START = /[\da-f]{16}|^#mtree|"sumgate-manifest"| [\dA-F]{8}$/m;
 async function isList(path: Path): Promise<boolean> {
   const name = baseNameOf(path);
   const target = sidecarTarget(name);
-  if (target !== undefined && statOf(siblingOf(path, target))?.isFile()) return false;
+  if (target !== undefined && tryStat(siblingOf(path, target))?.isFile()) return false;
   return (isManifestName(name) || MANIFEST_START.test(readStart(path, 4096).toString())) && readsAsManifest(path);
 }
 
@@ -25,7 +25,7 @@ async function isList(path: Path): Promise<boolean> {
  * that lists the other, or the other's signature, is wrong after that one's next update.
  */
 export async function whyNotAdded(
-  { name, location }: Found,
+  { name, location }: FoundOnDisk,
   manifest: Path,
   resolver: Resolver,
 ): Promise<string | undefined> {

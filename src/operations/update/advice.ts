@@ -2,7 +2,7 @@
 
 import { statSync } from 'node:fs';
 import type { Pace } from '../../async/pace.js';
-import { lstatOf } from '../../files/lookup.js';
+import { tryLstat } from '../../files/lookup.js';
 import { fsPath, type Path, pathOf } from '../../files/path.js';
 import { attempt } from '../../files/system-error.js';
 import { type Note, note, type Problem, problem } from '../../model/finding.js';
@@ -11,10 +11,10 @@ import { compare, type FileRecord } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
 import type { Change } from '../../pipeline/check/changes.js';
 import type { Inventory } from '../../pipeline/load/inventory.js';
-import { type RootAdvice, USE_WIDER_ROOT } from '../../pipeline/scan/places.js';
+import { type RootAdvice, USE_WIDER_ROOT } from '../../pipeline/scan/named-paths.js';
 import type { Plan, Scope } from './plan.js';
 
-type Records = ReadonlyMap<Name, FileRecord>;
+type RecordsByName = ReadonlyMap<Name, FileRecord>;
 
 /** The files whose damage is named one by one. The rest are counted. */
 const MOST_NAMED = 10;
@@ -22,7 +22,7 @@ const MOST_NAMED = 10;
 /** Whether no listed name leads to anything, as when the manifest was made from another root. */
 export async function findsNoListedFile({ files }: Inventory, plan: Plan, root: Path, pace: Pace): Promise<boolean> {
   for (const name of files.keys()) {
-    if (lstatOf(pathOf(root, name))) return false;
+    if (tryLstat(pathOf(root, name))) return false;
     if (pace.due) await pace.rest();
   }
   return plan.respellings.size === 0;
@@ -32,14 +32,14 @@ export async function findsNoListedFile({ files }: Inventory, plan: Plan, root: 
 export function rootAdviceFor({ files }: Inventory, root: Path): RootAdvice {
   return (wider) => {
     const names = [...files.keys()];
-    const foundUnder = (folder: Path): number => names.filter((name) => lstatOf(pathOf(folder, name))).length;
+    const foundUnder = (folder: Path): number => names.filter((name) => tryLstat(pathOf(folder, name))).length;
     if (foundUnder(wider) > foundUnder(root)) return USE_WIDER_ROOT(wider);
     return `copy it into ${shown(root)} first; or list it with create --base-names, and merge the two manifests`;
   };
 }
 
 /** The files whose content has changed although no edit shows. `--refresh` alone must not record them. */
-export function damagedFiles({ files }: Inventory, { unedited }: Plan, now: Records): Name[] {
+export function damagedFiles({ files }: Inventory, { unedited }: Plan, now: RecordsByName): Name[] {
   return [...unedited].filter((name) => {
     const digests = now.get(name)?.digests ?? [];
     return digests.length > 0 && compare({ digests: files.get(name)?.digests ?? [] }, { digests }).result !== 'same';
@@ -79,7 +79,7 @@ export function flagAdvice(
  * A file that was damaged and then moved looks like a loss and an addition. A move keeps the file's base name, so each
  * such pair is named. A rename keeps its time, so for the other losses an old addition is pointed out.
  */
-export function movedDamageNotes(changes: readonly Change[], now: Records, { root, history }: Scope): Note[] {
+export function movedDamageNotes(changes: readonly Change[], now: RecordsByName, { root, history }: Scope): Note[] {
   const removed = changes.filter(({ kind }) => kind === 'removed').map(({ name }) => name);
   if (removed.length === 0) return [];
   const byBaseName = new Map(removed.toReversed().map((name) => [lastPart(name), name]));

@@ -3,7 +3,7 @@
  * more digests into such a list, one listed file must show which algorithm the list really has.
  */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { baseNameOf, type Path, pathOf } from '../../files/path.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
 import { type Algorithm, sameLengthAs } from '../../model/algorithm.js';
@@ -30,7 +30,7 @@ interface Sample {
 }
 
 /** Files that have not been found changed come first. */
-function samplesOf({ files }: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
+function chooseSamples({ files }: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
   const samples: Sample[] = [];
   for (const wasRead of [false, true]) {
     const found: Sample[] = [];
@@ -41,7 +41,7 @@ function samplesOf({ files }: Inventory, root: Path, read: ReadonlyMap<Name, Fil
       },
     ] of files) {
       const path = pathOf(root, name);
-      const stats = listed && read.has(name) === wasRead ? statOf(path) : undefined;
+      const stats = listed && read.has(name) === wasRead ? tryStat(path) : undefined;
       if (listed && stats?.isFile() && found.push({ path, listed, size: stats.size }) === MOST_CONSIDERED) break;
     }
     samples.push(...found.sort((a, b) => Number(a.size - b.size)));
@@ -72,7 +72,7 @@ export async function refuseMixedAlgorithms(
     const old = listed.files.get(name);
     if (old && compare(old, record).result === 'same') return;
   }
-  for (const sample of read.size > 0 ? samplesOf(listed, root, read) : []) {
+  for (const sample of read.size > 0 ? chooseSamples(listed, root, read) : []) {
     const assumed = sample.listed.algorithm;
     if (await matchesUnder(assumed, sample, context)) return;
     for (const other of sameLengthAs(assumed)) {

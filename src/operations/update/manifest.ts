@@ -3,7 +3,7 @@
 import { readFileSync, type Stats, statSync, utimesSync } from 'node:fs';
 import { replaceFiles } from '../../files/atomic.js';
 import { whileLocked } from '../../files/lock.js';
-import { finalTarget, lstatOf, statOf } from '../../files/lookup.js';
+import { finalTarget, tryLstat, tryStat } from '../../files/lookup.js';
 import { baseNameOf, fsPath, type Path, parentOf, siblingOf } from '../../files/path.js';
 import { attempt, systemText } from '../../files/system-error.js';
 import { DEFAULT_ALGORITHM } from '../../model/algorithm.js';
@@ -13,8 +13,8 @@ import { shown } from '../../model/text.js';
 import type { Inventory } from '../../pipeline/load/inventory.js';
 import { unreadable } from '../../pipeline/load/lines.js';
 import type { Loaded } from '../../pipeline/load/load.js';
-import { manifestOf } from '../../pipeline/load/manifest.js';
-import { type Contents, replacementsOf } from '../../pipeline/save/contents.js';
+import { describeManifest } from '../../pipeline/load/manifest.js';
+import { type ManifestContents, replacementsOf } from '../../pipeline/save/contents.js';
 import type { Target } from '../../pipeline/save/targets.js';
 import { signaturesBeside } from '../../pipeline/scan/own-files.js';
 import { fileInput } from '../../run/input.js';
@@ -30,17 +30,17 @@ export function readOriginal(path: Path): Original {
   try {
     return { path, stats: statSync(fsPath(path)), bytes: readFileSync(fsPath(path)) };
   } catch (error) {
-    throw unreadable(manifestOf(fileInput(path), undefined), error);
+    throw unreadable(describeManifest(fileInput(path), undefined), error);
   }
 }
 
 /** How to write it again. Throws an error with the code MANIFEST if that would drop something that it says. */
-export function targetOf(path: Path, { form, files, algorithms, isDescribed }: Inventory & Loaded): Target {
+export function requireTarget(path: Path, { form, files, algorithms, isDescribed }: Inventory & Loaded): Target {
   const refusal = (reason: string, hint: string): SumgateError =>
     new SumgateError('MANIFEST', `${shown(path)}: ${reason}`, { hints: [hint] });
   const convert = 'sumgate merge writes its entries in a form that can be updated';
   // A bag's tag manifests hold this file's digest, its bag-info.txt counts the payload, and its names are encoded.
-  if (/^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && statOf(siblingOf(path, 'bagit.txt'))) {
+  if (/^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && tryStat(siblingOf(path, 'bagit.txt'))) {
     throw refusal(
       'it belongs to a BagIt bag, whose other files would no longer agree with it',
       'update the bag with a BagIt tool',
@@ -69,7 +69,7 @@ function isUnchanged({ path, stats, bytes }: Original): boolean {
 export function rewrite(
   original: Original,
   target: Target,
-  contents: Contents,
+  contents: ManifestContents,
   started: number,
   signal: AbortSignal | undefined,
 ): Promise<void> {
@@ -108,6 +108,6 @@ export async function moveTimeOn(original: Original, started: number): Promise<N
 export function staleSignatures(path: Path): Note[] {
   return [...new Set([path, finalTarget(path)])]
     .flatMap((manifest) => signaturesBeside(fileInput(manifest)))
-    .filter((signature) => signature.path && lstatOf(signature.path))
+    .filter((signature) => signature.path && tryLstat(signature.path))
     .map(({ label }) => note(`${shown(label)} is of the old manifest, so the signature must be made again`));
 }

@@ -2,10 +2,10 @@
 
 import { lstatSync, type Stats, statSync } from 'node:fs';
 import { Pace } from '../../async/pace.js';
-import { lstatOf, namesUnder, type Resolver, statOf } from '../../files/lookup.js';
+import { namesUnder, type Resolver, tryLstat, tryStat } from '../../files/lookup.js';
 import { fsPath, mayLeaveRoot, type Path, pathOf } from '../../files/path.js';
 import { attempt, systemCode, systemText } from '../../files/system-error.js';
-import { type Found, type Place, walk } from '../../files/walk.js';
+import { type FoundOnDisk, type NamedPath, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { folderOf, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
@@ -22,7 +22,7 @@ export interface Scope {
   root: Path;
   tree: Tree;
   /** The paths that were named, or else the root. */
-  places: Place[];
+  places: NamedPath[];
   audit: FilterAudit;
   own: OwnFiles;
   /** The manifest itself. */
@@ -32,13 +32,13 @@ export interface Scope {
 
 export interface Plan {
   /** What is new, modified or named, by name. */
-  toRead: Map<Name, Found>;
+  toRead: Map<Name, FoundOnDisk>;
   /** The listed names among those that were not named, and whose times show no edit. Other content there is damage. */
   unedited: Set<Name>;
   /** Some listed file has times that are newer than the manifest's. */
   hasNewerTimes: boolean;
   /** An mtree manifest's other files. Their modes are looked at, and their content is not. */
-  toDescribe: Found[];
+  toDescribe: FoundOnDisk[];
   /** The listed names whose files are known to be absent. */
   lost: Name[];
   /** Listed names that the disk spells in another way, with that spelling. */
@@ -51,7 +51,7 @@ function isAbsence(error: unknown): boolean {
 }
 
 /** Links are followed. Nothing if the path leads to no regular file, or cannot be examined. */
-function fileStatsOf(path: Path): Stats | undefined {
+function tryStatFile(path: Path): Stats | undefined {
   const stats = attempt(() => statSync(fsPath(path)));
   return stats?.isFile() ? stats : undefined;
 }
@@ -83,7 +83,7 @@ class Planner {
   }
 
   /** Takes a thing that is not listed, or that the walk could not examine. */
-  async takeNew(found: Found): Promise<void> {
+  async takeNew(found: FoundOnDisk): Promise<void> {
     const mayAdd = found.kind !== 'file' || this.#named.has(found.name);
     const reason = mayAdd ? undefined : await whyNotAdded(found, this.#scope.manifest, this.#resolver);
     if (reason === undefined) this.plan.toRead.set(found.name, found);
@@ -91,7 +91,7 @@ class Planner {
   }
 
   /** Takes a thing that stands at a listed name. Without `stats` it is read. */
-  takeListed(found: Found, stats?: Stats): void {
+  takeListed(found: FoundOnDisk, stats?: Stats): void {
     const { isDescribed, files } = this.#listed;
     const { name } = found;
     const listed = files.get(name);
@@ -117,23 +117,23 @@ class Planner {
     const { toRead, lost, respellings, diagnostics } = this.plan;
     const { isDescribed, files } = this.#listed;
     const location = pathOf(root, (await respelled(tree, name)) ?? name);
-    const found: Found = { kind: 'file', name, location, isLink: true };
+    const found: FoundOnDisk = { kind: 'file', name, location, isLink: true };
     if (own.has(tree, { ...found, isLink: false })) {
       diagnostics.push(note(`${shown(name)} is listed, but is the manifest or made from it; remove its line`));
       return;
     }
     // The walk may have taken this very file for a new one, under the name that the disk gives it.
-    const alias = toRead.size > 0 && lstatOf(location) ? this.#nameUnderRoot(location) : undefined;
+    const alias = toRead.size > 0 && tryLstat(location) ? this.#nameUnderRoot(location) : undefined;
     const twin = alias === undefined || files.has(alias) ? undefined : toRead.get(alias);
     if (twin?.kind === 'file') {
       toRead.delete(twin.name);
       if (!mayLeaveRoot(name)) respellings.set(name, twin.name);
       if (this.#named.has(twin.name)) this.#named.add(name);
-      return this.takeListed({ ...twin, name }, fileStatsOf(twin.location));
+      return this.takeListed({ ...twin, name }, tryStatFile(twin.location));
     }
     if (!this.#covers(name)) {
       const warning = 'was modified, but is left out; once the manifest is newer than it, name the file to record that';
-      const times = files.get(name)?.digests.length ? fileStatsOf(location) : undefined;
+      const times = files.get(name)?.digests.length ? tryStatFile(location) : undefined;
       if (times && this.#wasModified(found, times)) diagnostics.push(note(`${shown(name)} ${warning}`));
       return;
     }
@@ -165,7 +165,7 @@ class Planner {
   #danglingLinkOn(name: Name): Name | undefined {
     let link = name;
     while (link !== '' && this.#linksOn(link).length === this.#linksOn(folderOf(link)).length) link = folderOf(link);
-    return link === '' || statOf(pathOf(this.#scope.root, link)) ? undefined : link;
+    return link === '' || tryStat(pathOf(this.#scope.root, link)) ? undefined : link;
   }
 
   /** Whether the paths and the walking flags take a listed name in. */
@@ -196,15 +196,15 @@ class Planner {
   }
 
   /** A link that was made anew may lead to another, older file. */
-  #wasModified({ name, isLink }: Found, times: Times): boolean {
+  #wasModified({ name, isLink }: FoundOnDisk, times: Times): boolean {
     const { mayHaveChanged } = this.#scope.history;
     return mayHaveChanged(times) || this.#linksOn(isLink ? name : folderOf(name)).some(mayHaveChanged);
   }
 }
 
 /** A named path that is gone is no fault if the manifest lists something there. */
-function withoutLostPlaces(places: Place[], { files }: Inventory): Place[] {
-  const isGone = ({ location }: Place): boolean => {
+function withoutLostPlaces(places: NamedPath[], { files }: Inventory): NamedPath[] {
+  const isGone = ({ location }: NamedPath): boolean => {
     try {
       return !lstatSync(fsPath(location));
     } catch (error) {
@@ -219,7 +219,7 @@ function withoutLostPlaces(places: Place[], { files }: Inventory): Place[] {
   return places.filter(({ name }) => !lost.has(name));
 }
 
-export async function planOf(listed: Inventory, scope: Scope, context: Context): Promise<Plan> {
+export async function makePlan(listed: Inventory, scope: Scope, context: Context): Promise<Plan> {
   const { root, tree, audit, own, places } = scope;
   const { signal } = context;
   const planner = new Planner(listed, scope, context);
@@ -231,7 +231,7 @@ export async function planOf(listed: Inventory, scope: Scope, context: Context):
       if (kind === 'failed' || !listed.files.has(name)) await planner.takeNew(found);
       else if (kind !== 'no-content') {
         met.push(name);
-        planner.takeListed(found, kind === 'file' ? fileStatsOf(location) : undefined);
+        planner.takeListed(found, kind === 'file' ? tryStatFile(location) : undefined);
       }
     }
   }

@@ -3,7 +3,7 @@ import { sortByName } from '../../async/sort.js';
 import { diskTime } from '../../files/clock.js';
 import { finalTarget } from '../../files/lookup.js';
 import { asPath, type Path, parentOf, tidyPath } from '../../files/path.js';
-import type { Found } from '../../files/walk.js';
+import type { FoundOnDisk } from '../../files/walk.js';
 import type { WalkOptions } from '../../glob/globs.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import type { Entry } from '../../model/entry.js';
@@ -14,19 +14,19 @@ import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
 import { type Change, changesBetween } from '../../pipeline/check/changes.js';
-import { type Inventory, inventoryOf } from '../../pipeline/load/inventory.js';
+import { type Inventory, loadInventory } from '../../pipeline/load/inventory.js';
 import { existsIn } from '../../pipeline/load/load.js';
-import { manifestOf } from '../../pipeline/load/manifest.js';
-import { contentsOf } from '../../pipeline/save/contents.js';
+import { describeManifest } from '../../pipeline/load/manifest.js';
+import { gatherContents } from '../../pipeline/save/contents.js';
 import type { Target } from '../../pipeline/save/targets.js';
-import { filterOf } from '../../pipeline/scan/filter.js';
+import { loadFilter } from '../../pipeline/scan/filter.js';
 import { FilterAudit } from '../../pipeline/scan/filter-audit.js';
+import { checkRoot, namePaths } from '../../pipeline/scan/named-paths.js';
 import { OwnFiles } from '../../pipeline/scan/own-files.js';
-import { checkRoot, placesOf } from '../../pipeline/scan/places.js';
 import { scan } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
 import { frame, hasProblem, ifSound } from '../../run/frame.js';
-import { fileInput, inputOf, type Source } from '../../run/input.js';
+import { fileInput, resolveInput, type Source } from '../../run/input.js';
 import {
   checkLibraryOptions,
   NOT_TEXT,
@@ -47,8 +47,8 @@ import {
   rootAdviceFor,
 } from './advice.js';
 import { refuseMixedAlgorithms } from './algorithm.js';
-import { moveTimeOn, readOriginal, rewrite, staleSignatures, targetOf } from './manifest.js';
-import { type Plan, planOf, type Scope } from './plan.js';
+import { moveTimeOn, readOriginal, requireTarget, rewrite, staleSignatures } from './manifest.js';
+import { makePlan, type Plan, type Scope } from './plan.js';
 import { historySince } from './times.js';
 
 export interface UpdateOptions extends WalkOptions, OperationOptions {
@@ -92,16 +92,16 @@ export interface UpdateResult extends Ending {
 }
 
 /** Where nothing changed, `unread` counts the listed files whose entries were kept without a reading. */
-type Outcome = Omit<UpdateResult, keyof Ending> & { unread: number };
+type Updated = Omit<UpdateResult, keyof Ending> & { unread: number };
 
-function nothingWritten(changes: Change[] = []): Outcome {
+function nothingWritten(changes: Change[] = []): Updated {
   return { changes, entries: [], written: false, unread: 0 };
 }
 
-type Records = Map<Name, FileRecord>;
+type RecordsByName = Map<Name, FileRecord>;
 
 function pathOfManifest(source: Source): Path {
-  const input = inputOf(source);
+  const input = resolveInput(source);
   if (input.kind === 'file') return input.path;
   if (input.kind !== 'folder') throw usageError('update rewrites its manifest, which must be a file on this machine');
   throw usageError(`${shown(input.label)} is a folder`, 'name the manifest first, and then any paths');
@@ -117,10 +117,10 @@ async function* recordsNow(
   algorithms: readonly Algorithm[],
   { tree }: Scope,
   context: Context,
-): Operation<Note | Problem, { records: Records; isWhole: boolean }> {
-  const records: Records = new Map();
+): Operation<Note | Problem, { records: RecordsByName; isWhole: boolean }> {
+  const records: RecordsByName = new Map();
   let isWhole = true;
-  const passes: [Found[], readonly Algorithm[]][] = [
+  const passes: [FoundOnDisk[], readonly Algorithm[]][] = [
     [plan.toDescribe, []],
     [[...plan.toRead.values()], algorithms],
   ];
@@ -142,9 +142,9 @@ async function* recordsNow(
 }
 
 /** Brings the inventory up to date, and returns what that changed. */
-async function apply(listed: Inventory, plan: Plan, now: Records, pace: Pace): Promise<Change[]> {
+async function apply(listed: Inventory, plan: Plan, now: RecordsByName, pace: Pace): Promise<Change[]> {
   const { files } = listed;
-  const before: Records = new Map();
+  const before: RecordsByName = new Map();
   for (const name of [...plan.lost, ...now.keys()]) {
     const old = files.get(name);
     if (old) before.set(name, old);
@@ -169,7 +169,7 @@ async function* compareWithDisk(
   context: Context,
 ): Operation<UpdateEvent, { plan: Plan; changes: Change[]; mayRecord: boolean }> {
   const pace = new Pace(context.signal);
-  const plan = await planOf(listed, scope, context);
+  const plan = await makePlan(listed, scope, context);
   const { records: now, isWhole } = yield* recordsNow(plan, listed, target.algorithms, scope, context);
   await refuseMixedAlgorithms(scope, target, listed, now, context);
   const foundNone = await findsNoListedFile(listed, plan, scope.root, pace);
@@ -200,20 +200,20 @@ async function* bringUpToDate(
   path: Path,
   options: UpdateRequest,
   context: Context,
-): Operation<UpdateEvent, Outcome | undefined> {
+): Operation<UpdateEvent, Updated | undefined> {
   const { signal, resolver } = context;
   const root = options.root === undefined ? tidyPath(parentOf(path)) : checkRoot(options.root);
   const tree = context.folder(root);
-  const audit = new FilterAudit(await filterOf(options, context));
+  const audit = new FilterAudit(await loadFilter(options, context));
   const original = readOriginal(path);
-  const manifest = manifestOf({ ...fileInput(path), held: original.bytes }, undefined);
-  const listed = yield* ifSound(inventoryOf(manifest, { isMeant: existsIn(tree) }, context));
+  const manifest = describeManifest({ ...fileInput(path), held: original.bytes }, undefined);
+  const listed = yield* ifSound(loadInventory(manifest, { isMeant: existsIn(tree) }, context));
   if (!listed) return undefined;
-  const target = targetOf(path, listed);
+  const target = requireTarget(path, listed);
 
   const paths = options.paths === undefined ? undefined : listOf(options.paths).map(asPath);
   const places = paths
-    ? await placesOf(paths, root, rootAdviceFor(listed, root), resolver)
+    ? await namePaths(paths, root, rootAdviceFor(listed, root), resolver)
     : [{ name: '', location: root }];
   const started = options.dryRun ? undefined : diskTime(parentOf(finalTarget(path)));
   const own = new OwnFiles(context).addOutputs([path], options.printedTo, true);
@@ -222,7 +222,7 @@ async function* bringUpToDate(
   if (!mayRecord) return nothingWritten(changes);
 
   const contents = {
-    ...(await contentsOf(listed.files, [target], new Pace(signal))),
+    ...(await gatherContents(listed.files, [target], new Pace(signal))),
     comments: listed.form?.leadingComments,
   };
   const written = changes.length > 0 && started !== undefined;
@@ -237,7 +237,7 @@ async function* bringUpToDate(
 export async function* updateManifest(
   source: Source,
   options: UpdateRequest,
-): Operation<UpdateEvent, Ending & Outcome> {
+): Operation<UpdateEvent, Ending & Updated> {
   const path = pathOfManifest(source);
   const { ending, value } = yield* frame(options, (context) => bringUpToDate(path, options, context));
   return { ...ending, ...(value ?? nothingWritten()) };

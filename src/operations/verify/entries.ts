@@ -1,6 +1,6 @@
 /** Turns one manifest's entries into checks, in their order and while the manifest is still being read. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { isAbsoluteName, mayLeaveRoot, type Path } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import { ABSOLUTE_NAMES_HINT } from '../../manifest/read/names.js';
@@ -59,7 +59,7 @@ async function namesNoFile({ name }: Expectation, { input, root }: RootedManifes
 
 function isFileIn(root: Tree, name: Name): boolean {
   const path = root.pathAt(root.locate(name));
-  return path !== undefined && Boolean(statOf(path)?.isFile());
+  return path !== undefined && Boolean(tryStat(path)?.isFile());
 }
 
 function countIn(count: EntryCount, { type = 'file' }: Expectation): void {

@@ -1,6 +1,6 @@
 /** A file that the user gives with `--file`: where it is, and how it is read. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { asPath, nameOf } from '../../files/path.js';
 import type { Name } from '../../model/name.js';
 import {
@@ -27,7 +27,7 @@ export interface GivenFile extends FileToCheck {
 function isStreamed({ kind, path }: Input): boolean {
   if (kind !== 'stream' || path === undefined) return path === undefined;
   // `/dev/fd/63` is a shell's `<(...)`. A FIFO or a device in a folder could keep the run waiting for ever.
-  return /^\/dev\/(?:stdin$|fd\/)|^\/proc\//.test(path) || Boolean(statOf(path)?.isBlockDevice());
+  return /^\/dev\/(?:stdin$|fd\/)|^\/proc\//.test(path) || Boolean(tryStat(path)?.isBlockDevice());
 }
 
 /** `archive` is the tree that `--inside` names, if it is given. */

@@ -1,6 +1,6 @@
 import type { Name } from '../../model/name.js';
 import type { Expectation } from '../../pipeline/load/expectations.js';
-import type { Listed } from '../../tree/tree.js';
+import type { Found } from '../../tree/tree.js';
 
 /** The names that one or more manifests list under one root. */
 export class ListedNames {
@@ -31,7 +31,7 @@ export class ListedNames {
       this.#implied.add(plain.slice(0, cut));
   }
 
-  covers({ kind, name }: Listed): boolean {
+  covers({ kind, name }: Found): boolean {
     return kind !== 'failed' && (this.has(name) || (kind === 'folder' && this.#implied.has(name)));
   }
 

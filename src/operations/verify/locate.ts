@@ -6,13 +6,13 @@ import { usageError } from '../../model/error.js';
 import { type Diagnostic, fileProblem, type Note, note, type Problem, problem } from '../../model/finding.js';
 import { folderOf, lastPart, type Name } from '../../model/name.js';
 import { count, shown } from '../../model/text.js';
-import { homeOf, type RootedManifest, rooted } from '../../pipeline/load/manifest.js';
+import { openHome, type RootedManifest, rooted } from '../../pipeline/load/manifest.js';
 import type { FilterAudit } from '../../pipeline/scan/filter-audit.js';
 import { OwnFiles } from '../../pipeline/scan/own-files.js';
 import type { Context } from '../../run/context.js';
 import { inputIn } from '../../run/input.js';
 import { DETACHED_ENDINGS } from '../../signature/sniff.js';
-import { isUnread, type Listed, rootPath, type Tree } from '../../tree/tree.js';
+import { type Found, isUnread, rootPath, type Tree } from '../../tree/tree.js';
 import type { ManifestSettings } from './settings.js';
 
 const MOST_LISTS_NAMED = 100;
@@ -35,11 +35,11 @@ export interface Located {
 /** What a search of a tree finds. */
 interface Lists {
   /** The manifests at its top, and its sidecars at any depth. */
-  manifests: Listed[];
+  manifests: Found[];
   /** The lists at its top that are named as release tools name them. They are read only if there are no manifests. */
-  releaseLists: Listed[];
+  releaseLists: Found[];
   /** The lists in its subfolders, which are never read. */
-  deeper: Listed[];
+  deeper: Found[];
   problems: Problem[];
 }
 
@@ -96,7 +96,7 @@ async function noManifestProblem(tree: Tree): Promise<Problem> {
   return problem('MANIFEST', `${shown(tree.location)}: no manifest was found in this ${tree.noun}`, [hint]);
 }
 
-function unreadListNotes(lists: readonly Listed[]): Note[] {
+function unreadListNotes(lists: readonly Found[]): Note[] {
   const notes = lists
     .slice(0, MOST_LISTS_NAMED)
     .map(({ location }) => note(`${shown(location)} is named like a list, but was not read; to check it, name it`));
@@ -129,7 +129,7 @@ async function findManifestsIn(
     const input = inputIn(tree, name);
     // Under --root, a sidecar deep in the folder is about the file as deep under the root.
     const root = name.includes('/') ? settings.root?.below(folderOf(name)) : settings.root;
-    manifests.push(rooted(input, root ?? (await homeOf(input, context)), settings.algorithm, false));
+    manifests.push(rooted(input, root ?? (await openHome(input, context)), settings.algorithm, false));
   }
   const operands = new OwnFiles(context).add(settings.inputs);
   const diagnostics = [
@@ -158,7 +158,7 @@ export async function locateManifests(settings: LocateSettings, context: Context
     } else {
       // With --file, the files of a manifest on a site are the downloaded ones.
       const local = input.kind === 'url' && scope === 'named' ? context.folder() : undefined;
-      const manifest = rooted(input, root ?? local ?? (await homeOf(input, context)), algorithm, true);
+      const manifest = rooted(input, root ?? local ?? (await openHome(input, context)), algorithm, true);
       parts.push({ manifests: [manifest], diagnostics: [] });
     }
   }

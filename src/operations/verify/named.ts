@@ -1,10 +1,10 @@
 /** `--file`: verifies the files that the user names against their entries, and no others. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { baseNameOf } from '../../files/path.js';
 import { lastPart } from '../../model/name.js';
 import type { CheckStep, Evidence } from '../../pipeline/check/evidence.js';
-import { Catalogue } from '../../pipeline/check/wanted/entry-index.js';
+import { EntryIndex } from '../../pipeline/check/wanted/entry-index.js';
 import { keyOf, type Wanted } from '../../pipeline/check/wanted/wanted.js';
 import type { Held } from '../../pipeline/save/held.js';
 import { FilterAudit } from '../../pipeline/scan/filter-audit.js';
@@ -38,7 +38,7 @@ async function examine(file: GivenFile, { output, as, files }: NamedSettings, co
     name: as ?? (path ? baseNameOf(path) : fileNameOf(input)),
     identity: as === undefined && path ? context.folder().identify(path) : undefined,
     url: as === undefined && input.kind === 'url' ? input.url : undefined,
-    isAbsent: input.path !== undefined && !statOf(input.path),
+    isAbsent: input.path !== undefined && !tryStat(input.path),
   };
 }
 
@@ -50,18 +50,18 @@ async function* stepsByManifests(
 ): AsyncGenerator<CheckStep[]> {
   const { manifests, diagnostics } = await locateManifests(settings, context);
   yield [{ kind: 'manifests', manifests }, ...diagnostics];
-  const catalogue = new Catalogue(new Set(files.map(({ name }) => keyOf(name))), context);
+  const index = new EntryIndex(new Set(files.map(({ name }) => keyOf(name))), context);
   let complete = !hasProblem(diagnostics);
   for (const manifest of manifests) {
-    const loaded = yield* catalogue.read(manifest, settings.trust);
+    const loaded = yield* index.read(manifest, settings.trust);
     yield [{ kind: 'signatures', signatures: loaded.signatures }];
     complete &&= loaded.complete;
   }
   const steps: CheckStep[][] = [];
   for (const wanted of files) {
-    const own = catalogue.stepsFor(wanted);
+    const own = index.stepsFor(wanted);
     // A manifest that could not be read may well list the file, and that manifest's problem fails the run.
-    steps.push(own.length === 0 && complete ? [await catalogue.notListed(wanted)] : own);
+    steps.push(own.length === 0 && complete ? [await index.notListed(wanted)] : own);
   }
   yield steps.flat();
 }

@@ -1,7 +1,7 @@
 /** `--file` with no manifest named: finds the one that is about each file. */
 
 import { listFolder } from '../../files/folder.js';
-import { realPath, statOf } from '../../files/lookup.js';
+import { realPath, tryStat } from '../../files/lookup.js';
 import { asPath, baseNameOf, type Path, parentOf, pathOf } from '../../files/path.js';
 import { readStart } from '../../files/read.js';
 import { attempt } from '../../files/system-error.js';
@@ -12,11 +12,11 @@ import { addTo } from '../../model/list.js';
 import { compareNames, lastPart, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { CheckStep } from '../../pipeline/check/evidence.js';
-import { Catalogue } from '../../pipeline/check/wanted/entry-index.js';
+import { EntryIndex } from '../../pipeline/check/wanted/entry-index.js';
 import { whyNotListed } from '../../pipeline/check/wanted/not-listed.js';
 import { keyOf, type Wanted } from '../../pipeline/check/wanted/wanted.js';
 import type { Loaded } from '../../pipeline/load/load.js';
-import { homeOf, type RootedManifest, rooted } from '../../pipeline/load/manifest.js';
+import { openHome, type RootedManifest, rooted } from '../../pipeline/load/manifest.js';
 import type { Context } from '../../run/context.js';
 import { fileInput } from '../../run/input.js';
 import { asRun } from '../../run/run.js';
@@ -35,7 +35,7 @@ interface FolderIndex {
 
 interface Read {
   path: Path;
-  catalogue: Catalogue;
+  index: EntryIndex;
   diagnostics: Diagnostic[];
   /** What to say when it is first passed over. */
   remarks: Diagnostic[];
@@ -92,7 +92,7 @@ class NearestSearch {
       : this.#candidates(file, lastPart(wanted.name ?? ''))) {
       const read = await this.#readOnce(path, isSidecar);
       const refusals = read.diagnostics.filter((event) => event.kind === 'problem' && event.code === 'SIGNATURE');
-      const knows = await read.catalogue.knows(wanted);
+      const knows = await read.index.knows(wanted);
       if (refusals.length > 0) refused.push(...refusals);
       else if (isSidecar || knows === 'yes') return this.#using(wanted, read, passedOver);
       else if (knows === 'namesake') lastResort ??= [read, [...passedOver]];
@@ -100,7 +100,7 @@ class NearestSearch {
     }
     if (refused.length > 0) return refused;
     if (lastResort) return this.#using(wanted, ...lastResort);
-    const entries = wanted.read ? passedOver.flatMap(({ catalogue }) => catalogue.sample) : [];
+    const entries = wanted.read ? passedOver.flatMap(({ index }) => index.sample) : [];
     const hints = wanted.isAbsent ? ['there is no such file either'] : await whyNotListed(wanted, entries);
     hints.push('name the manifest (- for standard input), or give the digest with --expect');
     return [
@@ -109,13 +109,9 @@ class NearestSearch {
     ];
   }
 
-  async #using(
-    wanted: Wanted,
-    { path, catalogue, diagnostics, loaded }: Read,
-    passedOver: Read[],
-  ): Promise<CheckStep[]> {
-    const steps = catalogue.stepsFor(wanted);
-    if (steps.length === 0 && loaded.complete) steps.push(await catalogue.notListed(wanted));
+  async #using(wanted: Wanted, { path, index, diagnostics, loaded }: Read, passedOver: Read[]): Promise<CheckStep[]> {
+    const steps = index.stepsFor(wanted);
+    if (steps.length === 0 && loaded.complete) steps.push(await index.notListed(wanted));
     const using = note(`${shown(wanted.label)}: using ${shown(path)}`);
     return [
       ...this.#remarks(passedOver),
@@ -159,7 +155,7 @@ class NearestSearch {
     const possible = (attempt(() => listFolder(folder)) ?? [])
       .filter(({ name }) => isManifestName(name) || isReleaseListName(name))
       .filter(({ name }) => !algorithm || fitsStated(algorithm, statedAlgorithm(name)))
-      .filter(({ name }) => statOf(pathOf(folder, name))?.isFile())
+      .filter(({ name }) => tryStat(pathOf(folder, name))?.isFile())
       .map(({ name }) => ({ name, digits: strength(name) }))
       .sort((a, b) => b.digits - a.digits || compareNames(a.name, b.name));
     const index: FolderIndex = { names: [], sidecars: new Map() };
@@ -178,14 +174,14 @@ class NearestSearch {
     if (known) return known;
     const { root, algorithm, trust } = this.#settings;
     const input = fileInput(path);
-    const manifest = rooted(input, root ?? (await homeOf(input, this.#context)), algorithm, isSidecar);
+    const manifest = rooted(input, root ?? (await openHome(input, this.#context)), algorithm, isSidecar);
     this.manifests.push(manifest);
-    const catalogue = new Catalogue(this.#keys, this.#context);
-    const run = asRun(catalogue.read(manifest, trust));
+    const index = new EntryIndex(this.#keys, this.#context);
+    const run = asRun(index.read(manifest, trust));
     const diagnostics: Diagnostic[] = [];
     for await (const diagnostic of run) diagnostics.push(diagnostic);
     const remarks = diagnostics.flatMap(remarksOn).slice(-MOST_REMARKS);
-    const read = { path, catalogue, diagnostics, remarks, loaded: await run };
+    const read = { path, index, diagnostics, remarks, loaded: await run };
     this.#read.set(key, read);
     return read;
   }

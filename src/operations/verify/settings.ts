@@ -9,15 +9,15 @@ import { lastPart, type Name } from '../../model/name.js';
 import { type Digest, requireModes } from '../../model/record.js';
 import { checkShard, type Shard } from '../../model/shard.js';
 import type { ConclusionSettings } from '../../pipeline/check/conclusion.js';
-import { trustOf } from '../../pipeline/load/signers.js';
+import { loadTrust } from '../../pipeline/load/signers.js';
 import type { Trust } from '../../pipeline/load/trust.js';
 import type { Sink } from '../../pipeline/save/held.js';
 import { refuseOverwrite } from '../../pipeline/save/overwrite.js';
-import { type Filter, filterOf } from '../../pipeline/scan/filter.js';
-import { checkRoot } from '../../pipeline/scan/places.js';
+import { type Filter, loadFilter } from '../../pipeline/scan/filter.js';
+import { checkRoot } from '../../pipeline/scan/named-paths.js';
 import type { Context } from '../../run/context.js';
-import { fileInput, fileNameOf, type Input, inputOf, type Source } from '../../run/input.js';
-import { insideOf } from '../../run/inside.js';
+import { fileInput, fileNameOf, type Input, resolveInput, type Source } from '../../run/input.js';
+import { resolveInside } from '../../run/inside.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 import type { Tree } from '../../tree/tree.js';
 import { compileOnly, type Only } from './only.js';
@@ -87,7 +87,7 @@ async function resolveRoot(
   context: Context,
 ): Promise<SharedSettings['openRoot']> {
   const { root, embedded } = options;
-  const openInside = insideOf(options, context);
+  const openInside = resolveInside(options, context);
   if (openInside) return () => openInside(algorithms, embedded ? mayBeManifestOrSignature : undefined);
   if (root === undefined) return async () => undefined;
   const tree = root instanceof URL ? (await context.web()).site(root) : context.folder(checkRoot(root, true));
@@ -110,17 +110,22 @@ export async function resolveSettings(
   const outputs = typeof output === 'string' ? [...reports, output] : reports;
   refuseOverwrite(outputs, [sources, inside ?? named, key, signature, trustedRoot, excludeFrom]);
 
-  const inputs = sources.map(inputOf);
+  const inputs = sources.map(resolveInput);
   const isInside = inside !== undefined;
-  const files = named.map((file) => (isInside ? fileInput(asPath(String(file))) : inputOf(file)));
+  const files = named.map((file) => (isInside ? fileInput(asPath(String(file))) : resolveInput(file)));
   const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
   const digest = expect === undefined ? undefined : parseExpected(expect, algorithm);
   const known = digest?.algorithm ?? algorithm;
   const likely = known ? [known] : inputs.map((input) => statedAlgorithm(fileNameOf(input) ?? '') ?? DEFAULT_ALGORITHM);
-  const manifests = { inputs, embedded: Boolean(options.embedded), algorithm, trust: await trustOf(options, context) };
+  const manifests = {
+    inputs,
+    embedded: Boolean(options.embedded),
+    algorithm,
+    trust: await loadTrust(options, context),
+  };
   const shared: SharedSettings = {
     openRoot: await resolveRoot(options, likely, context),
-    filter: await filterOf(options, context),
+    filter: await loadFilter(options, context),
     conclusion: {
       strict: Boolean(options.strict || options.exact),
       // A file that was named must be there, even under --ignore-missing.

@@ -11,9 +11,9 @@ import { resultName, unlisted } from '../../pipeline/check/check.js';
 import { signatureHinter } from '../../pipeline/check/hints/second-signature.js';
 import type { FilterAudit } from '../../pipeline/scan/filter-audit.js';
 import { OwnFiles, signaturesBeside } from '../../pipeline/scan/own-files.js';
-import { listingOf } from '../../pipeline/scan/scan.js';
+import { listTree } from '../../pipeline/scan/scan.js';
 import type { Context } from '../../run/context.js';
-import { type Listed, rootPath, type Tree } from '../../tree/tree.js';
+import { type Found, rootPath, type Tree } from '../../tree/tree.js';
 import type { ManifestRead } from './entries.js';
 import { ListedNames } from './listed-names.js';
 import type { Only } from './only.js';
@@ -23,7 +23,7 @@ import type { ListedSettings } from './settings.js';
 interface Extra {
   /** What its result is called. */
   name: Name;
-  found: Listed;
+  found: Found;
   hints?: string[];
 }
 
@@ -46,7 +46,7 @@ function isListedUnderAnyRoot(wholeName: Name, roots: NamesByRoot): boolean {
 }
 
 /** Where a signer is required, only the signature that verified is exempt. Otherwise every possible one is. */
-function ownFilesOf(read: readonly ManifestRead[], { exact }: ListedSettings, context: Context): OwnFiles {
+function gatherOwnFiles(read: readonly ManifestRead[], { exact }: ListedSettings, context: Context): OwnFiles {
   return new OwnFiles(context)
     .addOutputs(exact?.reports ?? [], exact?.printedTo, false)
     .add(read.map(({ manifest, verified }) => verified?.manifest ?? manifest.input))
@@ -107,13 +107,13 @@ export async function* findUnlisted(
 ): AsyncGenerator<(Finding | Problem)[]> {
   const { only, shard } = settings;
   const listed = namesByRoot(read);
-  const own = ownFilesOf(read, settings, context);
+  const own = gatherOwnFiles(read, settings, context);
   const seen = new Set<Name>();
 
   async function findUnder(root: Tree): Promise<Extra[]> {
     const identity = root.identifyRoot();
     const names = listed.get(identity) ?? new ListedNames();
-    const listing = listingOf(root, audit, context, {
+    const listing = listTree(root, audit, context, {
       describe: names.isDescribed,
       within: (name, isFolder) => mayBeChosen(only, name, isFolder),
     });

@@ -1,6 +1,6 @@
 /** Turns a manifest's lines into one record for each file. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { siblingOf } from '../../files/path.js';
 import { decodeBagItName } from '../../manifest/read/names.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
@@ -133,7 +133,7 @@ export class Expectations {
     const name = decodeBagItName(line.name);
     if (name === line.name || !this.#isMeant) return line;
     const { input } = this.#manifest;
-    if (input.kind === 'file') this.#isBag ??= statOf(siblingOf(input.path, 'bagit.txt')) !== undefined;
+    if (input.kind === 'file') this.#isBag ??= tryStat(siblingOf(input.path, 'bagit.txt')) !== undefined;
     if (input.kind === 'member') this.#isBag ??= await input.tree.has?.(input.name.replace(/[^/]*$/, 'bagit.txt'));
     return this.#isBag && !(await this.#isMeant(line)) ? { ...line, name } : line;
   }

@@ -46,7 +46,7 @@ export function conflictOf(earlier: FileRecord, later: FileRecord): string {
  * Reads a manifest as under `--strict`. The filter applies to its names too, or a file that is left out of the other
  * side would count as removed. The inventory is of no use if a problem was yielded.
  */
-export async function* inventoryOf(
+export async function* loadInventory(
   manifest: Manifest,
   { audit, ...settings }: LoadSettings & { audit?: FilterAudit },
   context: Context,

@@ -41,7 +41,7 @@ export function unreadable({ input }: Manifest, cause: unknown): SumgateError {
  * A manifest's lines as they arrive. Throws an error with the code MANIFEST if it is unreadable or unusable,
  * or if it lists nothing. With `mayBeEmpty`, it may list nothing as long as none of its lines is malformed.
  */
-export async function* linesOf(
+export async function* readManifestLines(
   manifest: Manifest,
   bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   signal: AbortSignal | undefined,

@@ -14,7 +14,7 @@ import type { Subject } from '../../signature/signers.js';
 import { BUNDLE_ENDINGS, BUNDLE_HEAD_BYTES, looksLikeBundle } from '../../signature/sniff.js';
 import type { Tree } from '../../tree/tree.js';
 import { addDigest, type Expectation, Expectations, type IsMeant } from './expectations.js';
-import { linesOf, unreadable } from './lines.js';
+import { readManifestLines, unreadable } from './lines.js';
 import type { Manifest } from './manifest.js';
 import { withOperandHint } from './operand-hint.js';
 import type { Trust } from './trust.js';
@@ -47,7 +47,7 @@ export function existsIn(tree: Tree): IsMeant | undefined {
   return tree.has && (async ({ name }) => Boolean(await tree.has?.(name)));
 }
 
-async function wholeOf(manifest: Manifest, bytes: AsyncIterable<Uint8Array>): Promise<Buffer> {
+async function readWholeManifest(manifest: Manifest, bytes: AsyncIterable<Uint8Array>): Promise<Buffer> {
   const whole = await readWhole(bytes, WHOLE_LIMIT).catch((error) => {
     throw unreadable(manifest, error);
   });
@@ -84,14 +84,14 @@ type Loading = Operation<Expectation | Diagnostic, Partial<Loaded>>;
 async function* loadSigned(manifest: Manifest, trust: Trust, expectations: Expectations, context: Context): Loading {
   const { input, label } = manifest;
   await trust.signers();
-  const bytes = await wholeOf(manifest, context.bytesOf(input));
+  const bytes = await readWholeManifest(manifest, context.bytesOf(input));
   const opened = await trust.open({ label, bytes }, input);
   const { scheme, signature, warning } = opened;
   // An embedded signature does not cover what lies around it. The envelope's reader refuses checksum lines there.
-  if (opened.kind === 'text' && !signature) for await (const _ of linesOf(manifest, [bytes], context.signal));
+  if (opened.kind === 'text' && !signature) for await (const _ of readManifestLines(manifest, [bytes], context.signal));
   if (warning) yield [about(manifest, warning)];
   if (opened.kind === 'subjects') yield expectationsOf(opened.subjects, manifest);
-  else yield* passOn(linesOf(manifest, [opened.text], context.signal), (lines) => expectations.push(lines));
+  else yield* passOn(readManifestLines(manifest, [opened.text], context.signal), (lines) => expectations.push(lines));
   const others = opened.kind === 'subjects' ? opened.subjects.flatMap(({ signer }) => signer ?? []) : [];
   return {
     signatures: [...new Set([opened.signer, ...others])].map((signer) => ({ manifest: label, scheme, signer })),
@@ -117,11 +117,16 @@ async function* loadUnsigned(
   });
   if (mayBeJson(head) && looksLikeBundle(head)) {
     const { unverifiedSubjects } = await import('../../signature/signers.js');
-    yield expectationsOf(await unverifiedSubjects({ label, bytes: await wholeOf(manifest, bytes) }), manifest);
+    yield expectationsOf(
+      await unverifiedSubjects({ label, bytes: await readWholeManifest(manifest, bytes) }),
+      manifest,
+    );
     yield [about(manifest, 'its signature was not checked; --repo, --identity or --key checks it')];
     return {};
   }
-  const form = yield* passOn(linesOf(manifest, bytes, context.signal, mayBeEmpty), (lines) => expectations.push(lines));
+  const form = yield* passOn(readManifestLines(manifest, bytes, context.signal, mayBeEmpty), (lines) =>
+    expectations.push(lines),
+  );
   if (form.signed) yield [...expectations.end(), about(manifest, 'its signature was not checked; --key checks it')];
   return { form };
 }

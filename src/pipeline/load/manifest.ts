@@ -6,7 +6,7 @@ import { statedAlgorithm } from '../../manifest/file-name.js';
 import { type Algorithm, fitsStated } from '../../model/algorithm.js';
 import { usageError } from '../../model/error.js';
 import { shown } from '../../model/text.js';
-import { folderOf } from '../../model/url.js';
+import { folderUrl } from '../../model/url.js';
 import type { Context } from '../../run/context.js';
 import { fileNameOf, type Input } from '../../run/input.js';
 import type { Tree } from '../../tree/tree.js';
@@ -29,7 +29,7 @@ export interface RootedManifest extends Manifest {
 }
 
 /** `asked` is what `-a` says. It is a usage error if the manifest's name states another algorithm. */
-export function manifestOf(input: Input, asked: Algorithm | undefined): Manifest {
+export function describeManifest(input: Input, asked: Algorithm | undefined): Manifest {
   const named = statedAlgorithm(fileNameOf(input) ?? '');
   if (asked && !fitsStated(asked, named)) {
     throw usageError(`the name ${shown(input.label)} states ${named}, but -a says ${asked}`);
@@ -39,8 +39,8 @@ export function manifestOf(input: Input, asked: Algorithm | undefined): Manifest
 }
 
 /** The tree that a manifest lies in: its folder on a disk, in an archive or on a site. A stream's is the working folder. */
-export async function homeOf(input: Input, context: Context): Promise<Tree> {
-  if (input.kind === 'url') return (await context.web()).site(folderOf(input.url));
+export async function openHome(input: Input, context: Context): Promise<Tree> {
+  if (input.kind === 'url') return (await context.web()).site(folderUrl(input.url));
   if (input.kind === 'member') return input.tree.below(input.name.replace(/\/?[^/]*$/, ''));
   return context.folder(input.kind === 'file' ? tidyPath(parentOf(input.path)) : WORKING_FOLDER);
 }
@@ -48,5 +48,5 @@ export async function homeOf(input: Input, context: Context): Promise<Tree> {
 export function rooted(input: Input, root: Tree, asked: Algorithm | undefined, chosen: boolean): RootedManifest {
   // A hint may need to read it again.
   const source = input.kind === 'stream' ? { ...input, bytes: replayable(input.bytes) } : input;
-  return { ...manifestOf(source, asked), root, chosen };
+  return { ...describeManifest(source, asked), root, chosen };
 }

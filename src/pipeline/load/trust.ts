@@ -1,6 +1,6 @@
 /** Reads the keys and the signature files, and hands them to the schemes. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { asPath } from '../../files/path.js';
 import { readWhole } from '../../files/read.js';
 import { systemError } from '../../files/system-error.js';
@@ -9,7 +9,7 @@ import { listOf } from '../../model/list.js';
 import { looksLikeHtml } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
 import { type Context, UnreadError } from '../../run/context.js';
-import { besideOf, type Input, inputOf } from '../../run/input.js';
+import { type Input, inputBeside, resolveInput } from '../../run/input.js';
 import {
   type Labelled,
   loadSigners,
@@ -40,7 +40,7 @@ export class Trust {
   constructor(options: SignerOptions, context: Context) {
     this.#options = options;
     this.#context = context;
-    this.#signature = options.signature === undefined ? undefined : inputOf(options.signature);
+    this.#signature = options.signature === undefined ? undefined : resolveInput(options.signature);
   }
 
   /** Reads the keys, once. Throws an error with the code SIGNATURE if one cannot be used. */
@@ -58,8 +58,8 @@ export class Trust {
     }
     const signatures: SignatureFile[] = [];
     const failures: SumgateError[] = [];
-    for (const beside of signatureExtensions(signers).map((ending) => besideOf(input, ending))) {
-      if (!beside || (beside.path !== undefined && !statOf(beside.path)?.isFile())) continue;
+    for (const beside of signatureExtensions(signers).map((ending) => inputBeside(input, ending))) {
+      if (!beside || (beside.path !== undefined && !tryStat(beside.path)?.isFile())) continue;
       try {
         const signature = await this.#read(beside);
         // A site with a fallback page answers every request.
@@ -85,11 +85,11 @@ export class Trust {
     const { key, identity, identityRegexp, issuer, repo, trustedRoot } = this.#options;
     const keys: Labelled[] = [];
     for (const source of listOf(key)) {
-      const isTyped = typeof source === 'string' && isMinisignKeyText(source) && !statOf(asPath(source));
-      const input = inputOf(isTyped ? Buffer.from(source) : source);
+      const isTyped = typeof source === 'string' && isMinisignKeyText(source) && !tryStat(asPath(source));
+      const input = resolveInput(isTyped ? Buffer.from(source) : source);
       keys.push(await this.#read(input.path === undefined ? { ...input, label: '--key' } : input));
     }
-    const root = trustedRoot === undefined ? undefined : await this.#read(inputOf(trustedRoot));
+    const root = trustedRoot === undefined ? undefined : await this.#read(resolveInput(trustedRoot));
     return loadSigners({ keys, identity, identityRegexp, issuer, repo, trustedRoot: root });
   }
 

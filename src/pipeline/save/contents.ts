@@ -14,7 +14,7 @@ import type { Inventory, Item } from '../load/inventory.js';
 import type { Target } from './targets.js';
 
 /** @internal What is to be written, sorted by name. An mtree manifest is written from `things`, where there are any. */
-export interface Contents {
+export interface ManifestContents {
   entries: Entry[];
   things?: readonly MtreeThing[];
   /** Comment lines to put first. */
@@ -34,12 +34,12 @@ function checkNesting(name: Name, files: Inventory['files']): void {
 }
 
 /** @internal The contents for an inventory's files, under their plain names unless `spelling` gives others. */
-export async function contentsOf(
+export async function gatherContents(
   files: Inventory['files'],
   targets: readonly Target[],
   pace: Pace,
   spelling?: (plain: Name, item: Item) => Pick<Entry, 'name' | 'unnamed'>,
-): Promise<Contents> {
+): Promise<ManifestContents> {
   const algorithms = [...new Set(targets.flatMap((target) => target.algorithms))];
   const entries: Entry[] = [];
   const things: MtreeThing[] | undefined = targets.some(({ format }) => format === 'mtree') ? [] : undefined;
@@ -64,7 +64,10 @@ export async function contentsOf(
 }
 
 /** @internal One target's text, some whole records at a time, from the contents of all the targets. */
-export function recordsOf(target: Target, { entries, things, comments, formatted }: Contents): Iterable<string> {
+export function recordsOf(
+  target: Target,
+  { entries, things, comments, formatted }: ManifestContents,
+): Iterable<string> {
   const records = formatted?.get(target);
   if (records) return records;
   const isOwn = ({ algorithm }: Pick<Entry, 'algorithm'>): boolean => target.algorithms.includes(algorithm);
@@ -78,7 +81,7 @@ export function recordsOf(target: Target, { entries, things, comments, formatted
 }
 
 /** @internal The files to write for the targets that have a path. */
-export function replacementsOf(targets: readonly Target[], contents: Contents): Replacement[] {
+export function replacementsOf(targets: readonly Target[], contents: ManifestContents): Replacement[] {
   return targets.flatMap((target) =>
     target.path ? { path: target.path, content: textChunks(recordsOf(target, contents)) } : [],
   );

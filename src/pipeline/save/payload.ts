@@ -1,6 +1,6 @@
 /** Tells a manifest from a file that a manifest must not replace. */
 
-import { statOf } from '../../files/lookup.js';
+import { tryStat } from '../../files/lookup.js';
 import { baseNameOf, type Path } from '../../files/path.js';
 import { readPath, readStart } from '../../files/read.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
@@ -38,7 +38,7 @@ export async function readsAsManifest(path: Path): Promise<boolean> {
   }
 }
 
-function endingOf(path: Path): string | undefined {
+function extensionOf(path: Path): string | undefined {
   return /(?<=.)\.[^.]+$/.exec(baseNameOf(path))?.[0].toLowerCase();
 }
 
@@ -51,22 +51,22 @@ export async function refusePayload(
   inputs: readonly Path[],
   operands: readonly Path[] = [],
 ): Promise<void> {
-  const old = statOf(output);
+  const old = tryStat(output);
   if (!old?.isFile() || old.size === 0n) return;
   const start = readStart(output, Math.min(SAMPLE_BYTES, Number(old.size)));
   const isBinary = start.includes(0) || looksBinary(start);
   if ((!isBinary && inputs.length === 0) || (await readsAsManifest(output))) return;
   // Through two mounts, or in another letter case, one file can have two inode numbers.
   const isOutput = (path: Path): boolean => {
-    const stats = statOf(path);
+    const stats = tryStat(path);
     if (stats?.size !== old.size || stats.mtimeNs !== old.mtimeNs) return false;
     return stats.ino === old.ino || readStart(path, start.length).equals(start);
   };
-  const ending = endingOf(output);
+  const ending = extensionOf(output);
   let what: string;
   if (isBinary) what = 'is binary data';
   else if (inputs.some(isOutput)) what = 'is an input of this run';
-  else if (ending && operands.some((path) => endingOf(path) === ending)) what = 'ends as the files to list do';
+  else if (ending && operands.some((path) => extensionOf(path) === ending)) what = 'ends as the files to list do';
   else return;
   throw usageError(
     `${shown(output)} ${what}, and a manifest would replace it`,

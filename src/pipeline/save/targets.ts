@@ -58,7 +58,7 @@ export function targetFor(path: Path | undefined, asked: readonly Algorithm[], o
 }
 
 /** @internal One target for each output, or one to print. It refuses outputs that plainly cannot be written. */
-export function targetsOf(options: OutputOptions): Target[] {
+export function resolveTargets(options: OutputOptions): Target[] {
   const asked = [...new Set(listOf(options.algorithm).map(requireAlgorithm))];
   const outputs = listOf(options.output).map(asPath);
   const targets = (outputs.length > 0 ? outputs : [undefined]).map((path) => targetFor(path, asked, options));

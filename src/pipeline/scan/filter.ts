@@ -11,7 +11,7 @@ import { listOf } from '../../model/list.js';
 import { type Name, nameFromBytes } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
-import { inputOf } from '../../run/input.js';
+import { resolveInput } from '../../run/input.js';
 
 export interface Filter {
   /** The flags that it was made from. */
@@ -36,7 +36,7 @@ async function readIgnoreFiles(paths: readonly string[], context: Context): Prom
   if (paths.length === 0) return () => false;
   const texts: string[] = [];
   for (const path of paths) {
-    const bytes = await readWhole(context.bytesOf(inputOf(path)), IGNORE_FILE_LIMIT).catch((error) => {
+    const bytes = await readWhole(context.bytesOf(resolveInput(path)), IGNORE_FILE_LIMIT).catch((error) => {
       throw systemError('USAGE', path, error);
     });
     if (!bytes) throw usageError(`${shown(path)}: an ignore file may have at most 16 MiB`);
@@ -45,7 +45,7 @@ async function readIgnoreFiles(paths: readonly string[], context: Context): Prom
   return compileIgnore(texts.join('\n'));
 }
 
-export async function filterOf(options: WalkOptions, context: Context): Promise<Filter> {
+export async function loadFilter(options: WalkOptions, context: Context): Promise<Filter> {
   const globs = compileGlobs(options);
   const exclusions = compileGlobs({ exclude: options.exclude });
   const isIgnored = await readIgnoreFiles(listOf(options.excludeFrom), context);

@@ -4,24 +4,24 @@
  */
 
 import { type BigIntStats, fstatSync } from 'node:fs';
-import { absolutePath, finalTarget, identityOf, realPath, statOf } from '../../files/lookup.js';
+import { absolutePath, finalTarget, identityOf, realPath, tryStat } from '../../files/lookup.js';
 import { asPath, baseNameOf, nameBelow, nameOf, type Path } from '../../files/path.js';
 import { attempt } from '../../files/system-error.js';
 import { foldedName, lastPart, type Name } from '../../model/name.js';
 import { compare } from '../../model/record.js';
 import { percentDecoded } from '../../model/url.js';
 import type { Context } from '../../run/context.js';
-import { besideOf, fileInput, fileNameOf, type Input } from '../../run/input.js';
+import { fileInput, fileNameOf, type Input, inputBeside } from '../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
-import { isUnread, type Listed, type Location, rootPath, type Tree } from '../../tree/tree.js';
+import { type Found, isUnread, type Location, rootPath, type Tree } from '../../tree/tree.js';
 
 /** Every file that could be a signature of a manifest. */
 export function signaturesBeside(input: Input): Input[] {
-  return SIGNATURE_FILE_ENDINGS.flatMap((ending) => besideOf(input, ending) ?? []);
+  return SIGNATURE_FILE_ENDINGS.flatMap((ending) => inputBeside(input, ending) ?? []);
 }
 
 /** Some folder entries, which are found again under any spelling that reaches them. */
-class Entries {
+class FileSet {
   readonly #context: Context;
   /** By folded base name, so that the disk is asked about hardly any other file. `places` is filled when first needed. */
   readonly #files = new Map<Name, { inputs: Input[]; places?: Set<Location> }>();
@@ -44,7 +44,7 @@ class Entries {
     return this.#files.get(foldedName(lastPart(name)))?.inputs ?? [];
   }
 
-  has(tree: Tree, { name, location }: Listed): boolean {
+  has(tree: Tree, { name, location }: Found): boolean {
     const known = this.#files.size > 0 && this.#files.get(foldedName(lastPart(name)));
     if (!known) return false;
     known.places ??= new Set(known.inputs.flatMap((input) => this.#placeOf(input) ?? []));
@@ -58,15 +58,15 @@ class Entries {
 
 export class OwnFiles {
   readonly #context: Context;
-  readonly #files: Entries;
-  readonly #signatures: Entries;
+  readonly #files: FileSet;
+  readonly #signatures: FileSet;
   /** The file behind a descriptor, on a system that does not tell its path. */
   #printed: BigIntStats | undefined;
 
   constructor(context: Context) {
     this.#context = context;
-    this.#files = new Entries(context);
-    this.#signatures = new Entries(context);
+    this.#files = new FileSet(context);
+    this.#signatures = new FileSet(context);
   }
 
   /** These very entries. What one of them links to is another file, since a link could otherwise hide any. */
@@ -90,16 +90,16 @@ export class OwnFiles {
     return this.add(inputs).addSignatures(signed ? inputs.flatMap(signaturesBeside) : []);
   }
 
-  has(tree: Tree, found: Listed): boolean {
+  has(tree: Tree, found: Found): boolean {
     if (this.#files.has(tree, found)) return true;
     if (found.kind === 'file' && !found.isLink && this.#signatures.has(tree, found)) return true;
     const path = this.#printed && tree.pathAt(found.location);
-    const stats = path && statOf(path);
+    const stats = path && tryStat(path);
     return Boolean(stats && this.#printed && identityOf(stats) === identityOf(this.#printed));
   }
 
   /** The same, or a link to such a file. No manifest can list that link rightly, since it would list itself. */
-  hasOrLinksTo(tree: Tree, found: Listed): boolean {
+  hasOrLinksTo(tree: Tree, found: Found): boolean {
     if (this.has(tree, found)) return true;
     const path = found.isLink && found.kind !== 'link' ? tree.pathAt(found.location) : undefined;
     if (path === undefined || this.#signatures.has(tree, found)) return false;
@@ -112,7 +112,7 @@ export class OwnFiles {
    * A listing as a manifest can record it: without the run's own files. A link under a signature's name has no content
    * to record, since signing would write through it.
    */
-  recordable<T extends Listed>(tree: Tree, listing: readonly T[]): T[] {
+  recordable<T extends Found>(tree: Tree, listing: readonly T[]): T[] {
     const isSignatureLink = (found: T): boolean =>
       found.kind === 'file' && found.isLink === true && this.#signatures.has(tree, found);
     const reason = "a link under a signature's name";
@@ -122,7 +122,7 @@ export class OwnFiles {
   }
 
   /** Whether a file is a byte-identical copy, under the same name, of one that lies outside the tree. */
-  async hasCopy(tree: Tree, { kind, name, location, isLink }: Listed): Promise<boolean> {
+  async hasCopy(tree: Tree, { kind, name, location, isLink }: Found): Promise<boolean> {
     if (kind !== 'file' || isLink) return false;
     for (const original of [...this.#files.namesakes(name), ...this.#signatures.namesakes(name)]) {
       if (!this.#couldBeCopiedTo(tree, name, original)) continue;

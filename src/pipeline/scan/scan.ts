@@ -8,7 +8,7 @@ import type { Name } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
-import { isUnread, type Listed, type Location, type Request, rootPath, type Tree } from '../../tree/tree.js';
+import { type Found, isUnread, type Location, type Request, rootPath, type Tree } from '../../tree/tree.js';
 import type { FilterAudit } from './filter-audit.js';
 
 export interface Scanned {
@@ -25,28 +25,28 @@ export interface ScanSettings {
   /** Record types, modes and targets. The listing must have been made with `describe` too. */
   describe?: boolean;
   /** What to take of each batch of the listing. By default, all of it is taken. */
-  choose?(batch: Listed[]): Listed[];
+  choose?(batch: Found[]): Found[];
 }
 
-type Step = (Request & { name: Name }) | Note | Problem;
+type ScanStep = (Request & { name: Name }) | Note | Problem;
 
 /**
  * Everything in a tree that the audit's filter lets through, and that is also `within` some part of it, if that is given.
  * The tree must be one that can be listed.
  */
-export function listingOf(
+export function listTree(
   tree: Tree,
   audit: FilterAudit,
   context: Context,
   { describe, within }: { describe?: boolean; within?: Matcher } = {},
-): AsyncIterable<Listed[]> {
+): AsyncIterable<Found[]> {
   if (!tree.list) throw new TypeError(`a ${tree.noun} cannot be listed`);
   const walking = audit.walkSettings(rootPath(tree));
   const admits: Matcher = (name, isFolder) => walking.admits(name, isFolder) && (within?.(name, isFolder) ?? true);
   return tree.list({ ...walking, admits, describe, signal: context.signal });
 }
 
-function stepFor(found: Listed, { algorithms, strict, describe }: ScanSettings): Step {
+function stepFor(found: Found, { algorithms, strict, describe }: ScanSettings): ScanStep {
   const { name, location } = found;
   if (found.kind === 'failed') return fileProblem(location, found.reason);
   if (found.kind !== 'no-content') return { name, location, algorithms, describe };
@@ -57,17 +57,17 @@ function stepFor(found: Listed, { algorithms, strict, describe }: ScanSettings):
 /** The record of each thing in a listing, in the listing's order. What cannot be read is a problem. */
 export async function* scan(
   tree: Tree,
-  listing: AsyncIterable<Listed[]>,
+  listing: AsyncIterable<Found[]>,
   settings: ScanSettings,
   context: Context,
 ): AsyncGenerator<(Scanned | Note | Problem)[]> {
   const { choose } = settings;
-  async function* steps(): AsyncGenerator<Step[]> {
+  async function* steps(): AsyncGenerator<ScanStep[]> {
     for await (const batch of listing) {
       yield (choose?.(batch) ?? batch).map((found) => stepFor(found, settings));
     }
   }
-  const isRequest = (step: Step): step is Request & { name: Name } => 'location' in step;
+  const isRequest = (step: ScanStep): step is Request & { name: Name } => 'location' in step;
   for await (const batch of interleave(steps(), isRequest, (requests) => tree.read(requests, context.options))) {
     yield batch.map((item) => {
       if (!('request' in item)) return item;

@@ -14,7 +14,7 @@ import type { Operation } from '../../run/run.js';
 import { NO_FILE_FOUND } from '../../run/verdict.js';
 import { isUnread, type Tree } from '../../tree/tree.js';
 import type { FilterAudit } from './filter-audit.js';
-import { listingOf, scan } from './scan.js';
+import { listTree, scan } from './scan.js';
 
 export interface DigestSettings {
   algorithm: Algorithm;
@@ -34,7 +34,7 @@ export async function* digestTree(
   const entries: Entry[] = [];
   let size = 0;
   let isWhole = true;
-  for await (const batch of scan(tree, listingOf(tree, audit, context), { algorithms: [algorithm], strict }, context)) {
+  for await (const batch of scan(tree, listTree(tree, audit, context), { algorithms: [algorithm], strict }, context)) {
     for (const item of batch) {
       if (item.kind === 'problem') isWhole = false;
       if (item.kind !== 'scanned') continue;

@@ -7,8 +7,8 @@ import { usageError } from '../../model/error.js';
 import { joinName, type Name, plainName } from '../../model/name.js';
 import type { FileRecord } from '../../model/record.js';
 import {
+  type Found,
   isUnread,
-  type Listed,
   type ListOptions,
   type Location,
   type Request,
@@ -30,7 +30,7 @@ const MOST_OPENED_BYTES = 256 * 1024 * 1024;
 /** The algorithms for which nobody can make two contents with one digest. */
 const STRONG = /^(?:sha(?:224|256|384|512|3-\d+)|blake2[bs]|blake3)$/;
 
-export interface ArchiveOptions extends RunOptions {
+export interface OpenOptions extends RunOptions {
   /** How many leading parts to drop from each name, as tar's `--strip-components` does. */
   strip?: number;
   /** What `read` will probably be asked for. Any other algorithm costs a further pass. */
@@ -42,7 +42,7 @@ export interface ArchiveOptions extends RunOptions {
 export interface Archive extends Tree {
   below(name: Name): Archive;
   /** Absolute and `..` members, and files that stripping drops, come first as `failed`, whatever `admits` says. */
-  list(options: ListOptions): AsyncIterable<Listed[]>;
+  list(options: ListOptions): AsyncIterable<Found[]>;
   has(name: Name, signal?: AbortSignal): Promise<boolean>;
   /** The number of parts to strip under which the most of these names would be found, if that is more than now. */
   stripHint(names: Iterable<Name> | ((name: Name) => boolean), signal?: AbortSignal): Promise<number | undefined>;
@@ -57,17 +57,17 @@ interface Snapshot {
   contents: Contents;
   digests: Map<Algorithm, string[]>;
   /** A strong algorithm of the first pass. It shows whether two members, or two readings of one, are the same. */
-  witness: Algorithm;
+  reference: Algorithm;
   kept: Map<number, Buffer>;
   progress: Progress;
 }
 
-async function readFirst(file: ArchiveFile, options: ArchiveOptions): Promise<Snapshot> {
+async function readFirst(file: ArchiveFile, options: OpenOptions): Promise<Snapshot> {
   const { strip = 0, algorithms = [], keep } = options;
-  const witness = algorithms.find((algorithm) => STRONG.test(algorithm)) ?? 'sha256';
-  const digests = new Map([witness, ...algorithms].map((algorithm) => [algorithm, [] as string[]]));
-  const witnessed = digests.get(witness) as string[];
-  const contents = new Contents(strip, (a, b) => witnessed[a.index] === witnessed[b.index]);
+  const reference = algorithms.find((algorithm) => STRONG.test(algorithm)) ?? 'sha256';
+  const digests = new Map([reference, ...algorithms].map((algorithm) => [algorithm, [] as string[]]));
+  const referenceDigests = digests.get(reference) as string[];
+  const contents = new Contents(strip, (a, b) => referenceDigests[a.index] === referenceDigests[b.index]);
   const kept = new Map<number, Buffer>();
   const progress = { bytes: 0, files: 0, totalBytes: 0, totalFiles: 0, totalsFinal: false };
   let room = MOST_KEPT_BYTES;
@@ -86,7 +86,7 @@ async function readFirst(file: ArchiveFile, options: ArchiveOptions): Promise<Sn
     options,
   );
   await contents.finish(new Pace(options.signal));
-  return { file, strip, contents, digests, witness, kept, progress };
+  return { file, strip, contents, digests, reference, kept, progress };
 }
 
 /** A further pass, for more digests or for one file's bytes. Nothing of it is used unless every file is as it was. */
@@ -96,8 +96,8 @@ async function readAgain(
   options: RunOptions,
   wanted?: File,
 ): Promise<Buffer | undefined> {
-  const { file, witness, progress } = snapshot;
-  const digests = new Map([witness, ...algorithms].map((algorithm) => [algorithm, [] as string[]]));
+  const { file, reference, progress } = snapshot;
+  const digests = new Map([reference, ...algorithms].map((algorithm) => [algorithm, [] as string[]]));
   let content: Buffer | undefined;
   try {
     file.throwIfChanged();
@@ -113,7 +113,7 @@ async function readAgain(
       progress,
       options,
     );
-    const [before = [], after = []] = [snapshot.digests.get(witness), digests.get(witness)];
+    const [before = [], after = []] = [snapshot.digests.get(reference), digests.get(reference)];
     if (before.length !== after.length || before.some((digest, index) => digest !== after[index])) throw changed();
   } catch (error) {
     throw file.explain(error);
@@ -139,7 +139,7 @@ function find({ contents }: Snapshot, name: Name, describe: boolean): Exclude<Th
   return found.kind === 'folder' && !describe ? unreadable('Is a directory') : found;
 }
 
-function recordOf(snapshot: Snapshot, { location, algorithms, describe = false }: Request): FileRecord | Unread {
+function lookUpRecord(snapshot: Snapshot, { location, algorithms, describe = false }: Request): FileRecord | Unread {
   const found = find(snapshot, location.slice(snapshot.file.name.length + 1), describe);
   if (isUnread(found)) return found;
   if (found.kind === 'link') return { type: 'link', digests: [], target: found.target };
@@ -173,7 +173,7 @@ async function* read<R extends Request>(
     if (lacking.size > 0) await readAgain(snapshot, [...lacking], options);
     for (let at = 0; at < batch.length; at += 512) {
       if (pace.due) await pace.rest();
-      yield batch.slice(at, at + 512).map((request) => ({ request, found: recordOf(snapshot, request) }));
+      yield batch.slice(at, at + 512).map((request) => ({ request, found: lookUpRecord(snapshot, request) }));
     }
   }
   options.onProgress?.({ ...snapshot.progress, totalsFinal: true });
@@ -236,7 +236,7 @@ function treeOf(snapshot: Snapshot, top: Name): Archive {
 }
 
 /** Reads and checks a whole archive. Any fault of the whole is thrown with the code FILE. The caller must close it. */
-export async function openArchive(source: ArchiveSource, options: ArchiveOptions = {}): Promise<Archive> {
+export async function openArchive(source: ArchiveSource, options: OpenOptions = {}): Promise<Archive> {
   const { strip = 0, signal } = options;
   if (!Number.isSafeInteger(strip) || strip < 0)
     throw usageError('the number of components to strip must be a whole number, 0 or more');

@@ -26,7 +26,7 @@ export function changed(): SumgateError {
 }
 
 /** No program can set the time of the last change back. */
-function stateOf(fd: number): string {
+function readState(fd: number): string {
   const { size, mtimeNs, ctimeNs } = fstatSync(fd, { bigint: true });
   return `${size}:${mtimeNs}:${ctimeNs}`;
 }
@@ -45,7 +45,7 @@ export class ArchiveFile {
     this.name = name;
     this.fd = fd;
     this.#release = release;
-    this.#state = stateOf(fd);
+    this.#state = readState(fd);
     this.size = fstatSync(fd).size;
   }
 
@@ -84,7 +84,7 @@ export class ArchiveFile {
   }
 
   throwIfChanged(): void {
-    if (stateOf(this.#openFd()) !== this.#state) throw changed();
+    if (readState(this.#openFd()) !== this.#state) throw changed();
   }
 
   /** An error that was met in reading, with the archive's name. */

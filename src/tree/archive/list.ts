@@ -6,7 +6,7 @@ import { MOST_PATHS_TO_A_FOLDER } from '../../files/walk.js';
 import { SumgateError } from '../../model/error.js';
 import { joinName, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
-import type { Listed, ListOptions, Location } from '../tree.js';
+import type { Found, ListOptions, Location } from '../tree.js';
 import { type Contents, type DeadEnd, deadEndText, type Folder, isDeadEnd, type Thing } from './contents.js';
 
 const BATCH = 512;
@@ -20,7 +20,7 @@ interface Frame {
 }
 
 /** A member that cannot be read is listed as a file, so that it is asked for and fails. */
-function listed(name: Name, location: Location, found: Thing | DeadEnd): Listed {
+function listed(name: Name, location: Location, found: Thing | DeadEnd): Found {
   switch (found.kind) {
     case 'file':
     case 'link':
@@ -47,10 +47,10 @@ export async function* listContents(
   top: Name,
   locate: (name: Name) => Location,
   { admits, onMeet, skipLinks, describe, signal }: ListOptions,
-): AsyncGenerator<Listed[]> {
+): AsyncGenerator<Found[]> {
   const pace = new Pace(signal);
   const start = contents.find(top, true);
-  const batch: Listed[] = [];
+  const batch: Found[] = [];
   for (const stray of start === contents.root ? contents.outside.concat(contents.dropped) : contents.outside) {
     if (batch.push({ kind: 'failed', ...stray, location: locate(stray.name) }) >= BATCH) yield batch.splice(0);
   }

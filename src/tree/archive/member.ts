@@ -13,7 +13,7 @@ export const MOST_NAME_BYTES = 4096;
 export const MOST_BYTES_OF_NAMES = 256 * 1024 * 1024;
 
 /** A member's bytes: in pieces, or whole, and then valid only until the archive is next read. */
-export type Content = Buffer | AsyncIterable<Buffer>;
+export type MemberContent = Buffer | AsyncIterable<Buffer>;
 
 export type Member = {
   /** As stored. */
@@ -25,7 +25,7 @@ export type Member = {
 } & (
   | { kind: 'folder' }
   /** Unless it comes with its `digests`, its content must be read to the end before the next member is asked for. */
-  | { kind: 'file'; size: number; digests?: string[]; content(): Content }
+  | { kind: 'file'; size: number; digests?: string[]; content(): MemberContent }
   | { kind: 'link' | 'hard-link'; target: Name }
   /** `reason` is a noun, as in "a FIFO". */
   | { kind: 'no-content'; reason: string }

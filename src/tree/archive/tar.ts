@@ -39,7 +39,7 @@ interface Extensions {
 }
 
 /** Takes exact numbers of bytes from chunks of any size. */
-class Input {
+class ByteReader {
   position = 0;
   readonly #chunks: AsyncIterator<Buffer>;
   #chunk: Buffer = Buffer.alloc(0);
@@ -149,7 +149,7 @@ function readExtension(type: string, data: Buffer, extensions: Extensions): void
   else extend(extensions, type === 'L' ? 'path' : 'linkpath', textAt(data, 0, data.length));
 }
 
-function nameOf(header: Buffer, extensions: Extensions): Name {
+function memberName(header: Buffer, extensions: Extensions): Name {
   if (extensions.path !== undefined) return extensions.path;
   const name = textAt(header, 0, 100);
   if (header[345] === 0) return name;
@@ -158,7 +158,7 @@ function nameOf(header: Buffer, extensions: Extensions): Name {
   throw ambiguous(`${excerpt(name)} has a name prefix in a header that is not ustar, as in an incremental archive`);
 }
 
-function sizeOf(header: Buffer, name: Name, { size, types }: Extensions): number {
+function memberSize(header: Buffer, name: Name, { size, types }: Extensions): number {
   const short = numberAt(header, 124, 12);
   if (size === undefined) return short;
   if (!/^\d{1,15}$/.test(size)) throw damaged(`the size of ${excerpt(name)} is not a number`);
@@ -189,7 +189,7 @@ function emptyMember(
 }
 
 /** After the first block of zeros there must be a second, and then nothing but more of them. */
-async function readEnd(input: Input): Promise<void> {
+async function readEnd(input: ByteReader): Promise<void> {
   const start = input.position;
   for await (const piece of input.pieces()) {
     if (!isZero(piece)) throw fault("there is data after the tar archive's end marker");
@@ -205,7 +205,7 @@ function aliasesOf(name: Name, { types }: Extensions): Name[] | undefined {
 
 /** The members in their stored order. It ends only after it has read all of the input. */
 export async function* tarMembers(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Member> {
-  const input = new Input(chunks);
+  const input = new ByteReader(chunks);
   try {
     for (let extensions: Extensions = { types: '' }; ; ) {
       const header = input.takeNow(BLOCK) ?? (await input.take(BLOCK));
@@ -223,9 +223,9 @@ export async function* tarMembers(chunks: AsyncGenerator<Buffer>): AsyncGenerato
         readExtension(type, (input.takeNow(padded) ?? (await input.take(padded))).subarray(0, length), extensions);
         continue;
       }
-      const plain = nameOf(header, extensions);
+      const plain = memberName(header, extensions);
       const name = extensions['GNU.sparse.name'] ?? plain;
-      const size = sizeOf(header, name, extensions);
+      const size = memberSize(header, name, extensions);
       const mode = numberAt(header, 100, 8) % 0o10000;
       const aliases = aliasesOf(name, extensions);
       const empty = emptyMember(header, type, name, mode, extensions);

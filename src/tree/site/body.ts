@@ -91,27 +91,27 @@ export async function* decode(body: AsyncIterable<Uint8Array>, encoding: string)
   }
 }
 
-export type Form = 'sent' | 'decoded';
+export type BodyForm = 'sent' | 'decoded';
 
 /** What a site gave for a file. A record that does not match may have hints too. */
 export type Served = (FileRecord & { hints?: string[] }) | Unread;
 
-interface Wanted {
+interface BodyRequest {
   url: URL;
   algorithms: readonly Algorithm[];
   expected: FileRecord | undefined;
   /** Gets the length of each chunk that arrives. */
   onBytes(length: number): void;
   /** Gets the bytes in one form. A body with no encoding has one form, which serves for both. */
-  copy?: { form: Form; write(bytes: Uint8Array): void };
+  copy?: { form: BodyForm; write(bytes: Uint8Array): void };
 }
 
 /** `decoded` is there only if the body is labelled as encoded, and could be decoded. */
-interface Forms {
+interface BodyForms {
   sent: Served;
   decoded?: Served;
   /** The form that `copy` got. */
-  copied: Form;
+  copied: BodyForm;
 }
 
 /** Hashers that are not in use. One in WebAssembly has its own memory, which is too much to set up for each file. */
@@ -122,14 +122,14 @@ export function matches(expected: FileRecord | undefined, found: Served | undefi
 }
 
 /** One form of a body, as it arrives. */
-interface Tally {
+interface BodyHasher {
   /** Returns false once there is more than the stated size. */
   add(chunk: Uint8Array): boolean;
   /** `length` is the size that the server announced. */
   finish(length?: number): Served;
 }
 
-async function newTally(wanted: Wanted, spare: SpareHashers, isCopied: boolean): Promise<Tally> {
+async function newBodyHasher(wanted: BodyRequest, spare: SpareHashers, isCopied: boolean): Promise<BodyHasher> {
   const { url, algorithms, expected, copy } = wanted;
   const limit = expected?.size ?? Number.POSITIVE_INFINITY;
   const hashers: [Algorithm, Hasher][] = [];
@@ -168,10 +168,10 @@ async function newTally(wanted: Wanted, spare: SpareHashers, isCopied: boolean):
   };
 }
 
-async function receiveEncoded(answer: Answer, wanted: Wanted, spare: SpareHashers): Promise<Forms> {
+async function receiveEncoded(answer: Answer, wanted: BodyRequest, spare: SpareHashers): Promise<BodyForms> {
   const copied = wanted.copy?.form ?? 'sent';
-  const sent = await newTally(wanted, spare, copied === 'sent');
-  const decoded = await newTally(wanted, spare, copied === 'decoded');
+  const sent = await newBodyHasher(wanted, spare, copied === 'sent');
+  const decoded = await newBodyHasher(wanted, spare, copied === 'decoded');
   // Encoding can make a file a little larger.
   let room = (wanted.expected?.size ?? Number.POSITIVE_INFINITY) * 1.25 + 2 ** 16;
   let failure: { error: unknown } | undefined;
@@ -209,9 +209,9 @@ async function receiveEncoded(answer: Answer, wanted: Wanted, spare: SpareHasher
 }
 
 /** Throws a `Fault` if the body does not arrive. */
-export async function receive(answer: Answer, wanted: Wanted, spare: SpareHashers): Promise<Forms> {
+export async function receive(answer: Answer, wanted: BodyRequest, spare: SpareHashers): Promise<BodyForms> {
   if (codingsOf(answer.encoding).length > 0) return receiveEncoded(answer, wanted, spare);
-  const tally = await newTally(wanted, spare, true);
+  const tally = await newBodyHasher(wanted, spare, true);
   for await (const chunk of answer.body) {
     wanted.onBytes(chunk.length);
     if (!tally.add(chunk)) break;

@@ -103,7 +103,7 @@ async function discard({ body }: Response): Promise<void> {
   body.destroy();
 }
 
-export class Client {
+export class HttpClient {
   readonly #settings: ClientSettings;
   readonly #agent: Dispatcher;
 

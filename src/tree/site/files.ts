@@ -6,8 +6,8 @@ import { now } from '../../async/pace.js';
 import { compare, type FileRecord } from '../../model/record.js';
 import { shownUrl } from '../../model/url.js';
 import { BrokenStream, isUnread, type Request, type Unread } from '../tree.js';
-import { decode, type Form, isNamedCompressed, matches, receive, type Served, type SpareHashers } from './body.js';
-import type { Answer, Client } from './client.js';
+import { type BodyForm, decode, isNamedCompressed, matches, receive, type Served, type SpareHashers } from './body.js';
+import type { Answer, HttpClient } from './client.js';
 import { Fault } from './fault.js';
 import type { Transfer } from './progress.js';
 import { pause, type Retrier, retryDelay } from './retry.js';
@@ -17,7 +17,7 @@ const WAIT_DELAYS_MS = [1000, 1000, 2000, 2000, 5000];
 
 /** What all the requests of one run share. */
 export interface Session {
-  client: Client;
+  client: HttpClient;
   retrier: Retrier;
   limit: Limit;
   spareHashers: SpareHashers;
@@ -47,7 +47,7 @@ async function tried<T>(
 }
 
 /** Which form of an encoded body is probably the file. */
-function likelyForm(url: URL, { length }: Answer, expected: FileRecord | undefined): Form {
+function likelyForm(url: URL, { length }: Answer, expected: FileRecord | undefined): BodyForm {
   return isNamedCompressed(url) || (length !== undefined && length === expected?.size) ? 'sent' : 'decoded';
 }
 
@@ -88,7 +88,7 @@ export async function stageServed(
   signal: AbortSignal,
 ): Promise<Served> {
   const algorithms = [...new Set(expected.digests.map(({ algorithm }) => algorithm))];
-  let provenForm: Form | undefined;
+  let provenForm: BodyForm | undefined;
 
   async function attempt(): Promise<Served> {
     const answer = await session.client.get(url, signal);
@@ -109,7 +109,7 @@ export async function stageServed(
 }
 
 /** With no digest to choose by, an encoding is undone unless the file's name says that it is compressed. */
-async function contentOf(client: Client, url: URL, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
+async function requestContent(client: HttpClient, url: URL, signal: AbortSignal): Promise<AsyncIterable<Uint8Array>> {
   const { body, encoding } = await client.get(url, signal);
   // Node 22 and 24 take a zstd stream that is cut short for a whole one, and half a manifest must never pass.
   if (/zstd/i.test(encoding)) throw new Fault('it is encoded with zstd, although no encoding was asked for');
@@ -137,7 +137,7 @@ async function* after(chunks: AsyncIterable<Uint8Array>, size: number, digest: s
  */
 async function* resumed(
   first: AsyncIterable<Uint8Array>,
-  client: Client,
+  client: HttpClient,
   url: URL,
   signal: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
@@ -147,7 +147,9 @@ async function* resumed(
     for (let retries = 0; ; retries++) {
       try {
         const digest = handedOut.copy().digest('hex');
-        for await (const chunk of retries === 0 ? first : after(await contentOf(client, url, signal), size, digest)) {
+        for await (const chunk of retries === 0
+          ? first
+          : after(await requestContent(client, url, signal), size, digest)) {
           handedOut.update(chunk);
           size += chunk.length;
           yield chunk;
@@ -170,6 +172,6 @@ export async function openServed(
   url: URL,
   signal: AbortSignal,
 ): Promise<AsyncIterable<Uint8Array> | Unread> {
-  const first = await tried(session, url, () => contentOf(session.client, url, signal), signal);
+  const first = await tried(session, url, () => requestContent(session.client, url, signal), signal);
   return isUnread(first) ? first : resumed(first, session.client, url, signal);
 }

@@ -10,7 +10,7 @@ import type { FileRecord, FileType } from '../../model/record.js';
 import { checkedHeaders, isHttp } from '../../model/url.js';
 import { isUnread, type Location, type Request, type Result, type Tree, type Unread } from '../tree.js';
 import type { Served } from './body.js';
-import { Client } from './client.js';
+import { HttpClient } from './client.js';
 import { hashServed, openServed, type Session, type Staging, stageServed } from './files.js';
 import { asFolder, locationOf, type Root, rootAt, urlOf } from './locations.js';
 import { TransferMeter } from './progress.js';
@@ -24,7 +24,7 @@ const DEFAULT_TIMEOUT_SECONDS = 30;
 /** Node runs a longer timer at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-export interface WebOptions {
+export interface WebSettings {
   /** The URLs that the user gave. Only their origins get the headers. */
   typed: readonly URL[];
   headers?: Record<string, string> | undefined;
@@ -96,7 +96,7 @@ function startCall(closed: AbortSignal, { signal: given, onProgress }: RunOption
 }
 
 /** Throws a usage error for a bad option or proxy setting. It makes no request. */
-export function openWeb({ typed, headers = {}, timeout = DEFAULT_TIMEOUT_SECONDS, wait = 0 }: WebOptions): Web {
+export function openWeb({ typed, headers = {}, timeout = DEFAULT_TIMEOUT_SECONDS, wait = 0 }: WebSettings): Web {
   if (typeof timeout !== 'number' || !(timeout > 0)) throw usageError('timeout must be a number of seconds above 0');
   if (typeof wait !== 'number' || !(wait >= 0)) throw usageError('wait must be a number of seconds, 0 or more');
   const closed = new AbortController();
@@ -107,7 +107,7 @@ export function openWeb({ typed, headers = {}, timeout = DEFAULT_TIMEOUT_SECONDS
     timeoutMs: Math.min(Math.ceil(timeout * 1000), LONGEST_TIMER_MS),
   };
   const session: Session = {
-    client: new Client(settings, closed.signal),
+    client: new HttpClient(settings, closed.signal),
     retrier: new Retrier(),
     limit: limitTo(REQUESTS_AT_ONCE),
     spareHashers: new Map(),

@@ -58,7 +58,7 @@ function claimUnknown(heading: string, tag: string, digest: string, line: number
   const entry = reading.entry({ name: undefined, digest, tag, line });
   if (!entry) return;
   const [name, another] = heading.split(/[ ()]/).filter((word) => /\w\.\w|\w\\\w/.test(word));
-  reading.doubt({ line, entry, literal: name && !another ? [{ ...entry, name }] : [] });
+  reading.holdUnnamed({ line, entry, literal: name && !another ? [{ ...entry, name }] : [] });
 }
 
 /** The same in another language. */

@@ -3,7 +3,7 @@
 import { digitsOf, spelledAlgorithm, usualAlgorithm } from '../../../model/algorithm.js';
 import { trimBlanks } from '../../../model/text.js';
 import { anyOf, isHex } from '../digest-text.js';
-import { recordOf } from '../merged.js';
+import { recordLine } from '../merged.js';
 import type { Form } from '../reading.js';
 import { labelOf } from './label.js';
 import { splitLastWord } from './name-first.js';
@@ -59,5 +59,5 @@ export const severalDigests: Form = (text, reading) => {
     algorithm,
     digests.filter(({ length }) => length === digitsOf(algorithm)),
   );
-  return reading.add(recordOf(name, reading.line, [digest], undefined, reading.literal(text)));
+  return reading.add(recordLine(name, reading.line, [digest], undefined, reading.literal(text)));
 };

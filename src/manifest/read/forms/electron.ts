@@ -69,7 +69,7 @@ function scalar(written: string | undefined): string | undefined {
 }
 
 /** A full URL stands for the file that it would be saved as. */
-function nameOf({ values }: Mapping): Name | undefined {
+function nameInMapping({ values }: Mapping): Name | undefined {
   const name = scalar(values.get('url') ?? values.get('path'));
   if (!name || !/^https?:\/\//.test(name)) return name;
   return attempt(() => decodeURIComponent(new URL(name).pathname).split('/').at(-1));
@@ -78,7 +78,7 @@ function nameOf({ values }: Mapping): Name | undefined {
 /** Reads the lines if some mapping has a name and a `sha512` that is not hex, and says whether it did. */
 export function readElectron(held: readonly HeldLine[], reading: Reading): boolean {
   const mappings = mappingsOf(held).map((mapping) => {
-    return { ...mapping, name: nameOf(mapping), digest: scalar(mapping.values.get('sha512')) };
+    return { ...mapping, name: nameInMapping(mapping), digest: scalar(mapping.values.get('sha512')) };
   });
   const digested = new Set(mappings.map(({ name, digest }) => (digest === undefined ? undefined : name)));
   const files = mappings.filter(({ name, values, indent, isFile, fault }) => {

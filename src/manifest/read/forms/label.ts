@@ -48,8 +48,8 @@ export const label: Form = (text, reading) => {
   if (!found || !labelOf(found.word)) return false;
   const { word, algorithm, digest } = found;
   const literal = reading.literal(text);
-  if (!algorithm) return reading.doubt({ unknown: word, literal });
-  if (!decodeDigest(digest, algorithm)) return reading.doubt({ fault: digestFault(digest, algorithm), literal });
+  if (!algorithm) return reading.holdUnnamed({ unknown: word, literal });
+  if (!decodeDigest(digest, algorithm)) return reading.holdUnnamed({ fault: digestFault(digest, algorithm), literal });
   return reading.claim({ name: undefined, digest, tag: algorithm, literal });
 };
 
@@ -94,7 +94,7 @@ export const stanza: Form = (text, reading) => {
   const [, field, bracketed] = HEADING.exec(trimBlanks(text)) ?? [];
   const name = field ?? bracketed;
   // After a digest that has no name yet, the names may stand below their digests.
-  if (!name || reading.nameless.doubts.some(({ entry }) => entry) || reading.literal(text).length > 0) return false;
+  if (!name || reading.nameless.held.some(({ entry }) => entry) || reading.literal(text).length > 0) return false;
   const heading = { text, line: reading.line };
   const body: HeldLine[] = [];
   const algorithms = new Set<Algorithm>();

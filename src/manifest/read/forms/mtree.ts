@@ -71,7 +71,7 @@ function isSurelyNoFolder(own: Keywords, all: Keywords): boolean {
 }
 
 /** The record that the keywords state, or what is wrong with them. */
-function recordOf(keywords: Keywords): FileRecord | string {
+function recordFromKeywords(keywords: Keywords): FileRecord | string {
   const [mode, size, link] = ['mode', 'size', 'link'].map((keyword) => keywords.get(keyword));
   const written = keywords.get('type') ?? (link === undefined ? 'file' : 'link');
   const type = TYPES.get(written);
@@ -189,7 +189,7 @@ class MtreeBlock implements Block {
     const isRelative = !(written ?? word).includes('/');
     const isFolder = own.get('type') === 'dir' || (keywords.get('type') === 'dir' && fault === undefined);
     if (isRelative && isFolder) this.#folders.push(name);
-    const record = fault ?? (keywords.size === 0 ? `'${excerpt(word)}' has no keyword` : recordOf(keywords));
+    const record = fault ?? (keywords.size === 0 ? `'${excerpt(word)}' has no keyword` : recordFromKeywords(keywords));
     if (isRelative && !isFolder && (!isName || typeof record === 'string')) {
       this.#isLost ||= !isSurelyNoFolder(own, keywords);
     }

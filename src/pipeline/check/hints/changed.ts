@@ -17,7 +17,7 @@ export const MOST_BYTES = 32 * 2 ** 20;
 const MOST_UNCOMPRESSED_BYTES = 256 * 2 ** 20;
 
 /** Nothing where the algorithm is not available here. */
-export async function digestOf(bytes: Buffer, algorithm: Algorithm): Promise<string | undefined> {
+export async function tryDigest(bytes: Buffer, algorithm: Algorithm): Promise<string | undefined> {
   const hasher = await loadHasher(algorithm).catch(() => undefined);
   hasher?.reset();
   hasher?.update(bytes);
@@ -28,7 +28,7 @@ async function withOtherLineEnds(bytes: Buffer, { algorithm, expected }: Compari
   if (bytes.includes(0) || bytes.length > MOST_BYTES / 8) return undefined;
   const lf = bytes.toString('latin1').replaceAll('\r\n', '\n');
   for (const [ends, text] of Object.entries({ LF: lf, CRLF: lf.replaceAll('\n', '\r\n') })) {
-    if ((await digestOf(Buffer.from(text, 'latin1'), algorithm)) !== expected) continue;
+    if ((await tryDigest(Buffer.from(text, 'latin1'), algorithm)) !== expected) continue;
     return `it would match with ${ends} line ends; a Git checkout or a text-mode transfer may have changed them`;
   }
   return undefined;
@@ -36,7 +36,7 @@ async function withOtherLineEnds(bytes: Buffer, { algorithm, expected }: Compari
 
 async function underOtherAlgorithm(bytes: Buffer, { algorithm, expected }: Comparison): Promise<string | undefined> {
   for (const other of sameLengthAs(algorithm)) {
-    if ((await digestOf(bytes, other)) === expected) return `it matches under ${other}: try -a ${other}`;
+    if ((await tryDigest(bytes, other)) === expected) return `it matches under ${other}: try -a ${other}`;
   }
   return undefined;
 }

@@ -1,4 +1,4 @@
-import { absolutePath, statOf, workingFolder } from '../../../files/lookup.js';
+import { absolutePath, tryStat, workingFolder } from '../../../files/lookup.js';
 import type { Path } from '../../../files/path.js';
 import { type Finding, isFinding, type VerifyEvent } from '../../../model/finding.js';
 import { type Name, plainName } from '../../../model/name.js';
@@ -109,7 +109,7 @@ export class Hints {
     // A tree that cannot look names up can only say where it was asked.
     if (tree && !tree.has && manifest) return `the files were asked for under ${manifest.root.location}`;
     for await (const [hint, cure] of path ? missingHints(check, path) : []) {
-      if (cure === undefined || (statOf(cure)?.isFile() && (await this.#isUnlisted(cure)))) return hint;
+      if (cure === undefined || (tryStat(cure)?.isFile() && (await this.#isUnlisted(cure)))) return hint;
     }
     return undefined;
   }

@@ -1,7 +1,7 @@
 /** Likely causes of a listed file's not being in a folder. */
 
 import { type Child, listFolder } from '../../../files/folder.js';
-import { namesUnder, realPath, statOf } from '../../../files/lookup.js';
+import { namesUnder, realPath, tryStat } from '../../../files/lookup.js';
 import { asPath, nameOf, type Path, parentOf, pathOf, WORKING_FOLDER } from '../../../files/path.js';
 import { readStart } from '../../../files/read.js';
 import { attempt } from '../../../files/system-error.js';
@@ -13,19 +13,19 @@ import { rootPath } from '../../../tree/tree.js';
 import { COMPRESSION_ENDINGS } from '../../load/spellings.js';
 import type { Check } from '../check.js';
 
-import { digestOf, MOST_BYTES } from './changed.js';
+import { MOST_BYTES, tryDigest } from './changed.js';
 
 /** Of the folders in the root, only this many are tried as the true root. */
 const MOST_FOLDERS = 200;
 
-function childrenOf(folder: Path): Child[] {
+function tryListFolder(folder: Path): Child[] {
   return attempt(() => listFolder(folder)) ?? [];
 }
 
 /** The working folder, the folders above the root, and those directly in it. */
 function otherRoots(root: Path): Path[] {
   const parent = parentOf(root) !== root && !root.endsWith('..') ? parentOf(root) : pathOf(root, '..');
-  const inside = childrenOf(root).filter(({ type }) => type === 'folder');
+  const inside = tryListFolder(root).filter(({ type }) => type === 'folder');
   const others = ['../..', '../../..', ...inside.slice(0, MOST_FOLDERS).map(({ name }) => name)];
   return [WORKING_FOLDER, parent, ...others.map((name) => pathOf(root, name)), asPath('/')];
 }
@@ -35,7 +35,7 @@ function inOtherCase(root: Path, name: Name): Path | undefined {
   let path = name.startsWith('/') ? asPath('/') : root;
   for (const part of plainName(name).split('/').filter(Boolean)) {
     const isMatch = (child: Child): boolean => child.name.toLowerCase() === part.toLowerCase();
-    const match = statOf(pathOf(path, part)) ? part : childrenOf(path).find(isMatch)?.name;
+    const match = tryStat(pathOf(path, part)) ? part : tryListFolder(path).find(isMatch)?.name;
     if (match === undefined) return undefined;
     path = pathOf(path, match);
   }
@@ -44,13 +44,13 @@ function inOtherCase(root: Path, name: Name): Path | undefined {
 
 /** Whether a file has the expected content. One that is too large to read for a hint may have it. */
 async function mayMatch(path: Path, { expected, algorithms }: Check): Promise<boolean> {
-  const stats = statOf(path);
+  const stats = tryStat(path);
   if (!stats?.isFile()) return false;
   if (stats.size > MOST_BYTES) return true;
   const bytes = readStart(path, Number(stats.size));
   const digests: Digest[] = [];
   for (const algorithm of algorithms) {
-    const digest = await digestOf(bytes, algorithm);
+    const digest = await tryDigest(bytes, algorithm);
     if (digest) digests.push({ algorithm, digest });
   }
   return compare(expected, { digests }).result !== 'different';
@@ -60,7 +60,7 @@ async function mayMatch(path: Path, { expected, algorithms }: Check): Promise<bo
 function tailUnder(root: Path, name: Name): Name | undefined {
   const parts = plainName(name).split('/');
   const tails = parts.slice(1).map((_, at) => parts.slice(at + 1).join('/'));
-  return tails.find((tail) => statOf(pathOf(root, tail))?.isFile());
+  return tails.find((tail) => tryStat(pathOf(root, tail))?.isFile());
 }
 
 /** What may be wrong with a name that leads to no file at `path`. A hint that points to another file comes with its path. */

@@ -2,11 +2,11 @@ import { lastPart, type Name } from '../../../model/name.js';
 import { literalGlob, shellWord } from '../../../model/text.js';
 import { fileNameOf } from '../../../run/input.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../../signature/sniff.js';
-import type { Listed } from '../../../tree/tree.js';
+import type { Found } from '../../../tree/tree.js';
 import type { Manifest } from '../../load/manifest.js';
 
 /** Returns the function that gives the hints for an unlisted file, if it is named like a signature of a manifest. */
-export function signatureHinter(manifests: readonly Manifest[]): (found: Listed) => string[] | undefined {
+export function signatureHinter(manifests: readonly Manifest[]): (found: Found) => string[] | undefined {
   const names = new Set<Name | undefined>(manifests.map(({ input }) => fileNameOf(input)));
   return ({ kind, name, isLink }) => {
     const signs = (ending: string): boolean =>

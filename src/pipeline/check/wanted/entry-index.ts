@@ -35,7 +35,7 @@ async function leadsToFile({ manifest, leadsTo }: Candidate): Promise<boolean> {
 }
 
 /** The entries of some manifests that could be about the wanted files. */
-export class Catalogue {
+export class EntryIndex {
   /** The first entries of the manifests, whatever they are about. */
   readonly sample: Expectation[] = [];
   readonly #keys: ReadonlySet<Name>;
@@ -55,7 +55,7 @@ export class Catalogue {
     this.#context = context;
   }
 
-  /** Reads a manifest into the catalogue, and yields what there is to say about it. */
+  /** Reads a manifest into the index, and yields what there is to say about it. */
   async *read(manifest: RootedManifest, trust: Trust | undefined): Operation<Diagnostic, Loaded> {
     let alone: Expectation[] | undefined = manifest.chosen ? [] : undefined;
     const isMeant: IsMeant = ({ name, unnamed }) => (unnamed && manifest.chosen) || this.#keys.has(keyOf(name));
@@ -133,7 +133,7 @@ export class Catalogue {
     return { candidates: [...named, ...besides], isExact: named === exact };
   }
 
-  /** How well the catalogue knows a file. A `namesake` is an entry of its base name that leads to another file. */
+  /** How well the index knows a file. A `namesake` is an entry of its base name that leads to another file. */
   async knows(wanted: Wanted): Promise<'no' | 'namesake' | 'yes'> {
     const { candidates, isExact } = this.#choose(wanted);
     if (isExact || candidates.length === 0) return isExact ? 'yes' : 'no';

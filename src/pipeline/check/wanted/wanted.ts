@@ -50,7 +50,7 @@ export function baseNameIn(name: Name): Name {
   return name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
 }
 
-/** The key under which a catalogue keeps the entries that could be about a file of this name. */
+/** The key under which the index keeps the entries that could be about a file of this name. */
 export function keyOf(name: Name | undefined): Name {
   return trimBlanks(baseNameIn(name ?? ''), ' \t\r').normalize();
 }

@@ -5,7 +5,7 @@ import type { SumgateError } from '../../../model/error.js';
 import { excerpt } from '../../../model/text.js';
 import { throughZlib, zlibCode } from '../decompress.js';
 import { type ArchiveFile, CHUNK_BYTES } from '../file.js';
-import { type Content, damaged, fault } from '../member.js';
+import { damaged, fault, type MemberContent } from '../member.js';
 import type { Header } from './directory.js';
 
 /** The two methods that we read. */
@@ -36,7 +36,7 @@ function checkContent(entry: Packed, packedSize: number, size: number, crc: numb
 }
 
 /** One call for a small member is much faster than a stream. */
-export function readWhole(file: ArchiveFile, entry: Packed, start: number): Buffer {
+export function readMember(file: ArchiveFile, entry: Packed, start: number): Buffer {
   let bytes = file.peek(start, entry.packedSize);
   let used = bytes.length;
   if (entry.method === DEFLATED) {
@@ -69,6 +69,6 @@ async function* readPieces(file: ArchiveFile, entry: Packed, start: number): Asy
   checkContent(entry, stream?.bytesWritten ?? size, size, crc);
 }
 
-export function contentOf(file: ArchiveFile, entry: Packed, start: number): Content {
-  return isSmall(entry) ? readWhole(file, entry, start) : readPieces(file, entry, start);
+export function openMember(file: ArchiveFile, entry: Packed, start: number): MemberContent {
+  return isSmall(entry) ? readMember(file, entry, start) : readPieces(file, entry, start);
 }

@@ -45,7 +45,7 @@ export interface Header {
   size: number;
 }
 
-export interface Entry extends Header {
+export interface ZipEntry extends Header {
   /** Where its local header is. */
   offset: number;
   /** The system that wrote it. */
@@ -180,9 +180,9 @@ export function headerAt(bytes: Buffer, at: number, name: Name): Header {
 }
 
 /** The entries in the order of their content, and where the directory starts. */
-export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ entries: Entry[]; start: number }> {
+export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ entries: ZipEntry[]; start: number }> {
   const { start, end, count } = readEnd(file);
-  const entries: Entry[] = [];
+  const entries: ZipEntry[] = [];
   let position = start;
   let bytesOfNames = 0;
   while (entries.length < count && position + CENTRAL.bytes <= end) {
@@ -190,7 +190,7 @@ export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ en
     if (!parts) break;
     const { fixed, name, extra } = parts;
     const { flags, method, crc, packedSize, size } = headerAt(fixed, 8, '');
-    const entry: Entry = {
+    const entry: ZipEntry = {
       name: nameFromBytes(name),
       flags,
       method,

@@ -10,7 +10,7 @@ import { attempt } from '../../../files/system-error.js';
 import { measureCapacity } from '../../../hash/capacity.js';
 import type { Algorithm } from '../../../model/algorithm.js';
 import type { ArchiveFile } from '../file.js';
-import type { Entry } from './directory.js';
+import type { ZipEntry } from './directory.js';
 
 /** Fewer are done before a thread has started. */
 const LEAST_MEMBERS = 2000;
@@ -49,14 +49,18 @@ export class SecondThread {
   readonly #widths: number[];
 
   /** Nothing where it would not help, or cannot be had. */
-  static start(file: ArchiveFile, entries: readonly Entry[], { algorithms, jobs }: Hashing): SecondThread | undefined {
+  static start(
+    file: ArchiveFile,
+    entries: readonly ZipEntry[],
+    { algorithms, jobs }: Hashing,
+  ): SecondThread | undefined {
     const helps = entries.length >= LEAST_MEMBERS && algorithms.every((algorithm) => algorithm in DIGITS);
     return helps && measureCapacity(jobs).threads > 1
       ? attempt(() => new SecondThread(file, entries, algorithms))
       : undefined;
   }
 
-  constructor({ fd }: ArchiveFile, entries: readonly Entry[], algorithms: readonly Algorithm[]) {
+  constructor({ fd }: ArchiveFile, entries: readonly ZipEntry[], algorithms: readonly Algorithm[]) {
     const members = new Float64Array(new SharedArrayBuffer(entries.length * 5 * 8));
     entries.forEach(({ offset, method, crc, packedSize, size }, index) => {
       members.set([offset, method, crc, packedSize, size], index * 5);

@@ -10,8 +10,8 @@ import { type Name, nameBytes, nameFromBytes } from '../../../model/name.js';
 import { excerpt } from '../../../model/text.js';
 import { type ArchiveFile, CHUNK_BYTES } from '../file.js';
 import { ambiguous, damaged, fault, type Member, MOST_NAME_BYTES } from '../member.js';
-import { contentOf, DEFLATED, readWhole, STORED } from './content.js';
-import { type Entry, headerAt, LOCAL, peekHeader, readDirectory, readExtraFields, uint64At } from './directory.js';
+import { DEFLATED, openMember, readMember, STORED } from './content.js';
+import { headerAt, LOCAL, peekHeader, readDirectory, readExtraFields, uint64At, type ZipEntry } from './directory.js';
 import { type Hashing, SecondThread } from './thread.js';
 
 const DESCRIPTOR_SIGNATURE = 0x08074b50;
@@ -45,12 +45,12 @@ const CP850_AS_LATIN1 = Buffer.from(
   'hex',
 );
 
-function differs({ name }: Entry, what: string): SumgateError {
+function differs({ name }: ZipEntry, what: string): SumgateError {
   return ambiguous(`the local and central headers of ${excerpt(name)} disagree on its ${what}`);
 }
 
 /** Checks a member's local header, and returns where its content starts. */
-function readLocalHeader(file: ArchiveFile, entry: Entry): number {
+function readLocalHeader(file: ArchiveFile, entry: ZipEntry): number {
   const parts = peekHeader(file, entry.offset, LOCAL);
   if (!parts) throw damaged(`${excerpt(entry.name)} has no local header`);
   const { fixed, name, extra } = parts;
@@ -68,7 +68,7 @@ function readLocalHeader(file: ArchiveFile, entry: Entry): number {
 }
 
 /** Between a member's content and what comes next there may be its descriptor, and nothing else. */
-function checkGap(file: ArchiveFile, entry: Entry, start: number, length: number): void {
+function checkGap(file: ArchiveFile, entry: ZipEntry, start: number, length: number): void {
   if (length < 0) throw fault(`the zip member ${excerpt(entry.name)} overlaps what follows it`);
   if (!(entry.flags & HAS_DESCRIPTOR ? [12, 16, 20, 24] : [0]).includes(length)) {
     throw ambiguous(`what follows ${excerpt(entry.name)} is not in the zip directory`);
@@ -94,7 +94,7 @@ function checkGap(file: ArchiveFile, entry: Entry, start: number, length: number
  * An unpacker that reads from a pipe finds the end of a stored member by searching for its descriptor.
  * So the content must hold nothing that fits as one for the bytes before it.
  */
-async function refuseEarlyDescriptor(file: ArchiveFile, entry: Entry, start: number, pace: Pace): Promise<void> {
+async function refuseEarlyDescriptor(file: ArchiveFile, entry: ZipEntry, start: number, pace: Pace): Promise<void> {
   let crc = 0;
   for (let offset = 0; offset < entry.packedSize; offset += CHUNK_BYTES) {
     const length = Math.min(CHUNK_BYTES, entry.packedSize - offset);
@@ -113,7 +113,7 @@ async function refuseEarlyDescriptor(file: ArchiveFile, entry: Entry, start: num
 }
 
 /** Whether unzip takes a name for code page 850. It heeds the mark for UTF-8 only where there is an extra field. */
-function isConvertedByUnzip({ host, flags, hasExtraField }: Entry): boolean {
+function isConvertedByUnzip({ host, flags, hasExtraField }: ZipEntry): boolean {
   return [DOS, HPFS, NTFS].includes(host) && !(flags & UTF8 && hasExtraField);
 }
 
@@ -121,7 +121,7 @@ function isConvertedByUnzip({ host, flags, hasExtraField }: Entry): boolean {
  * The other names that unpackers give a member. unzip drops control characters and a version number as in `a;1`, and
  * converts a name from DOS. Python reads code page 437. bsdtar composes the accents of a name that is marked as UTF-8.
  */
-function aliasesOf(entry: Entry): Name[] | undefined {
+function aliasesOf(entry: ZipEntry): Name[] | undefined {
   const { name, flags } = entry;
   if (!/[^ -:<-~]/.test(name)) return undefined;
   const bytes = nameBytes(name);
@@ -134,7 +134,7 @@ function aliasesOf(entry: Entry): Name[] | undefined {
 }
 
 /** Unpackers tell a folder or a link by different marks, so all the marks must say the same. */
-function typeOf({ name, host, unixMode, dosAttributes, size }: Entry): 'file' | 'link' | 'folder' | 'other' {
+function typeOf({ name, host, unixMode, dosAttributes, size }: ZipEntry): 'file' | 'link' | 'folder' | 'other' {
   if (host !== UNIX && name.includes('\\'))
     throw ambiguous(`only some take the backslash in ${excerpt(name)} for a slash`);
   const type = unixMode & TYPE_BITS;
@@ -149,14 +149,14 @@ function typeOf({ name, host, unixMode, dosAttributes, size }: Entry): 'file' | 
   return (host === UNIX ? !FILE_TYPES.includes(type) : host === DOS && dosAttributes & DOS_LABEL) ? 'other' : 'file';
 }
 
-function whyUnreadable({ flags, method }: Entry): string | undefined {
+function whyUnreadable({ flags, method }: ZipEntry): string | undefined {
   if (flags & ENCRYPTED) return 'it is encrypted';
   if (flags & PATCH) return 'it is stored as a patch, which sumgate does not read';
   if (method === STORED || method === DEFLATED) return undefined;
   return `it is compressed by zip method ${method}, which sumgate does not read`;
 }
 
-function memberOf(file: ArchiveFile, entry: Entry, start: number, digests: string[] | undefined): Member {
+function memberOf(file: ArchiveFile, entry: ZipEntry, start: number, digests: string[] | undefined): Member {
   const { name, size } = entry;
   const mode = entry.host === UNIX ? entry.unixMode & 0o7777 : undefined;
   const aliases = aliasesOf(entry);
@@ -168,10 +168,10 @@ function memberOf(file: ArchiveFile, entry: Entry, start: number, digests: strin
       : { kind: 'unreadable', name, mode, aliases, reason };
   }
   if (type === 'file')
-    return { kind: type, name, mode, aliases, size, digests, content: () => contentOf(file, entry, start) };
+    return { kind: type, name, mode, aliases, size, digests, content: () => openMember(file, entry, start) };
   if (Math.max(size, entry.packedSize / 2) > MOST_NAME_BYTES)
     throw fault(`the target of ${excerpt(name)} is longer than 4,096 bytes`);
-  const target = nameFromBytes(readWhole(file, entry, start));
+  const target = nameFromBytes(readMember(file, entry, start));
   return type === 'link' ? { kind: type, name, mode, aliases, target } : { kind: 'folder', name, mode, aliases };
 }
 

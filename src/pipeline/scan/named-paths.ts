@@ -1,15 +1,15 @@
 /** Gives the paths that a user typed their names under a root. */
 
 import { inPieces } from '../../async/pace.js';
-import { namesUnder, type Resolver, statOf, workingFolder } from '../../files/lookup.js';
+import { namesUnder, type Resolver, tryStat, workingFolder } from '../../files/lookup.js';
 import { asPath, nameBelow, nameOf, type Path, parentOf, pathOf, relativePath } from '../../files/path.js';
-import type { Place } from '../../files/walk.js';
+import type { NamedPath } from '../../files/walk.js';
 import { usageError } from '../../model/error.js';
 import { shellWord, shown } from '../../model/text.js';
 
 /** Refuses a `--root` that is no folder. `takesUrl` says whether a site would have done. */
 export function checkRoot(root: string, takesUrl = false): Path {
-  const stats = statOf(asPath(root));
+  const stats = tryStat(asPath(root));
   if (stats?.isDirectory()) return asPath(root);
   const hints: string[] = [];
   if (takesUrl && /^https?:\/\//i.test(root)) hints.push('a string is a path; give a URL object to check a site');
@@ -21,7 +21,7 @@ export function checkRoot(root: string, takesUrl = false): Path {
 
 /** The deepest folder that holds all these paths, as short as it can be typed. */
 function commonFolder(paths: readonly Path[], resolver: Resolver): Path {
-  const folders = paths.map((path) => resolver.folder(statOf(path)?.isDirectory() ? path : parentOf(path)));
+  const folders = paths.map((path) => resolver.folder(tryStat(path)?.isDirectory() ? path : parentOf(path)));
   let common = folders[0] as Path;
   for (const folder of folders) {
     while (nameBelow(common, folder) === undefined && common !== parentOf(common)) common = parentOf(common);
@@ -35,33 +35,33 @@ export type RootAdvice = (wider: Path) => string;
 export const USE_WIDER_ROOT: RootAdvice = (wider) => `add --root ${shellWord(wider)}, here and when you verify`;
 
 /** A path outside the root is refused if there is `advice` for that, and is otherwise named as it was typed. */
-export async function placesOf(
+export async function namePaths(
   paths: readonly Path[],
   root: Path,
   advice: RootAdvice | undefined,
   resolver: Resolver,
-): Promise<Place[]> {
+): Promise<NamedPath[]> {
   const nameUnderRoot = namesUnder(root, resolver);
-  const placeOf = (location: Path): Place => {
+  const placeOf = (location: Path): NamedPath => {
     if (location === '' || location.includes('\0')) throw usageError(`'${shown(location)}' cannot be a path`);
     const name = nameUnderRoot(location);
     const typed = name ?? nameOf(location);
     // What does not exist is reported as that, by the walk.
-    if (name !== undefined || !statOf(location)) return { name: typed, location };
+    if (name !== undefined || !tryStat(location)) return { name: typed, location };
     if (advice) {
       throw usageError(
         `${shown(location)} lies outside the root, ${shown(root)}, which the manifest's names start from`,
-        advice(commonFolder(paths.filter(statOf), resolver)),
+        advice(commonFolder(paths.filter(tryStat), resolver)),
       );
     }
     // As typed, it would be read as a name under the root.
     const misread = pathOf(root, typed || '.');
-    if (!/^\.\.(?:\/|$)/.test(typed) && String(misread) !== typed && statOf(misread)) {
+    if (!/^\.\.(?:\/|$)/.test(typed) && String(misread) !== typed && tryStat(misread)) {
       throw usageError(`${shown(location)} lies outside the root, which has another file of that name`);
     }
     return { name: typed, location };
   };
-  const places: Place[] = [];
+  const places: NamedPath[] = [];
   for await (const piece of inPieces(paths)) places.push(...piece.map(placeOf));
   return places;
 }

@@ -4,20 +4,20 @@ import { lstatSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { Pace } from '../../async/pace.js';
 import { sortByName } from '../../async/sort.js';
-import { lstatOf } from '../../files/lookup.js';
+import { tryLstat } from '../../files/lookup.js';
 import { fsPath, type Path, WORKING_FOLDER } from '../../files/path.js';
 import { attempt, systemText } from '../../files/system-error.js';
-import { type Place, walk } from '../../files/walk.js';
+import { type NamedPath, walk } from '../../files/walk.js';
 import { fileProblem, type Note, note, type Problem } from '../../model/finding.js';
 import { folderOf, leavesRoot, type Name } from '../../model/name.js';
 import { shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
 import type { Filter } from './filter.js';
 import { FilterAudit } from './filter-audit.js';
-import { placesOf } from './places.js';
+import { namePaths } from './named-paths.js';
 
 /** What is known of a file without reading it. Not its change time, which our own linking moves. */
-interface State {
+interface FileState {
   /** The same for every hard link to one file. The size and time tell apart files whose numbers collide. */
   id: string;
   device: number;
@@ -28,31 +28,31 @@ interface State {
 }
 
 /** A regular file, as it was before it was hashed. */
-export interface Surveyed extends Place {
+export interface RegularFile extends NamedPath {
   /** The place of the earliest operand that holds it, counted from 0. */
   operand: number;
-  state: State;
+  state: FileState;
 }
 
 /** Nothing for anything but a regular file. */
-function stateOf(path: Path): State | undefined {
+function readState(path: Path): FileState | undefined {
   const stats = lstatSync(fsPath(path));
   const { dev, ino, size, mtimeMs, mode, uid, gid } = stats;
   if (!stats.isFile()) return undefined;
-  const id = `${dev}:${Number.isSafeInteger(ino) ? ino : lstatOf(path)?.ino}:${size}:${mtimeMs}`;
+  const id = `${dev}:${Number.isSafeInteger(ino) ? ino : tryLstat(path)?.ino}:${size}:${mtimeMs}`;
   return { id, device: dev, size, mode, uid, gid };
 }
 
-export function isUnchanged({ location, state }: Surveyed): boolean {
-  const current = attempt(() => stateOf(location));
+export function isUnchanged({ location, state }: RegularFile): boolean {
+  const current = attempt(() => readState(location));
   return isDeepStrictEqual(current, state);
 }
 
 /** A file that is found, or what there is to say of a thing that is skipped or cannot be examined. */
-export type Sighting = (Surveyed & { kind: 'file' }) | Note | Problem;
+export type SearchItem = (RegularFile & { kind: 'file' }) | Note | Problem;
 
 /** Returns the function that says which is the earliest of these places to hold a name. */
-function operandFinder(places: readonly Place[]): (name: Name) => number {
+function operandFinder(places: readonly NamedPath[]): (name: Name) => number {
   const operands = new Map(places.map(({ name }, at): [Name, number] => [name, at]).reverse());
   return (name) => {
     let earliest = (leavesRoot(name) ? undefined : operands.get('')) ?? places.length;
@@ -63,9 +63,9 @@ function operandFinder(places: readonly Place[]): (name: Name) => number {
   };
 }
 
-function examine({ name, location }: Place, operand: number): Sighting[] {
+function examine({ name, location }: NamedPath, operand: number): SearchItem[] {
   try {
-    const state = stateOf(location);
+    const state = readState(location);
     return state ? [{ kind: 'file', name, location, operand, state }] : [];
   } catch (error) {
     return [fileProblem(location, systemText(error))];
@@ -77,10 +77,10 @@ export async function* findRegularFiles(
   paths: readonly Path[],
   filter: Filter,
   context: Context,
-): AsyncGenerator<Sighting[]> {
+): AsyncGenerator<SearchItem[]> {
   const { resolver, signal } = context;
-  const named = await placesOf(paths, WORKING_FOLDER, undefined, resolver);
-  const links = new Set(named.filter(({ location }) => lstatOf(location)?.isSymbolicLink()));
+  const named = await namePaths(paths, WORKING_FOLDER, undefined, resolver);
+  const links = new Set(named.filter(({ location }) => tryLstat(location)?.isSymbolicLink()));
   yield [...links].map(({ location }) => note(`${shown(location)}: skipped: it is a link`));
 
   const places = named.filter((place) => !links.has(place));
@@ -100,13 +100,13 @@ export async function* findRegularFiles(
 }
 
 /** All that a search found: its files in name order, and what it had to say. */
-export async function sortSightings(
-  sightings: readonly Sighting[],
+export async function sortFound(
+  searched: readonly SearchItem[],
   signal: AbortSignal | undefined,
-): Promise<{ files: Surveyed[]; diagnostics: (Note | Problem)[] }> {
+): Promise<{ files: RegularFile[]; diagnostics: (Note | Problem)[] }> {
   const files = await sortByName(
-    sightings.filter((item) => item.kind === 'file'),
+    searched.filter((item) => item.kind === 'file'),
     new Pace(signal),
   );
-  return { files, diagnostics: sightings.filter((item) => item.kind !== 'file') };
+  return { files, diagnostics: searched.filter((item) => item.kind !== 'file') };
 }

@@ -3,17 +3,17 @@ import { sameBytes } from '../../files/relink.js';
 import type { Algorithm } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
 import { fileProblem, type Problem } from '../../model/finding.js';
-import type { Sighting, Surveyed } from '../../pipeline/scan/survey.js';
+import type { RegularFile, SearchItem } from '../../pipeline/scan/regular-files.js';
 import type { Context } from '../../run/context.js';
 import { isUnread, type Request } from '../../tree/tree.js';
 
 /** From this size on, comparing a file with another is cheaper than hashing it. */
 const WORTH_COMPARING = 256 * 1024;
 
-type FileRequest = Request & { file: Surveyed };
+type FileRequest = Request & { file: RegularFile };
 
 /** A file that cannot be read counts as different, so that hashing it tells why. */
-async function isCopy(original: Surveyed, file: Surveyed, pace: Pace): Promise<boolean> {
+async function isCopy(original: RegularFile, file: RegularFile, pace: Pace): Promise<boolean> {
   return sameBytes(original.location, file.location, pace).catch((error) => {
     if (error instanceof SumgateError) throw error;
     return false;
@@ -21,24 +21,24 @@ async function isCopy(original: Surveyed, file: Surveyed, pace: Pace): Promise<b
 }
 
 /** Picks out the files that share a size, as the walk finds them. Hard links are read once. */
-class Suspects {
+class SameSizeFiles {
   /** All that the search has found. */
-  readonly sightings: Sighting[] = [];
+  readonly searched: SearchItem[] = [];
   /** Large files, each with the first of its size. What is left here at the end is a copy of that one. */
-  readonly twins = new Map<Surveyed, Surveyed>();
+  readonly twins = new Map<RegularFile, RegularFile>();
   readonly #algorithms: Algorithm[];
   readonly #ids = new Set<string>();
-  readonly #firsts = new Map<number, { file: Surveyed; queued: boolean }>();
+  readonly #firsts = new Map<number, { file: RegularFile; queued: boolean }>();
 
   constructor(algorithm: Algorithm) {
     this.#algorithms = [algorithm];
   }
 
-  async *requests(batches: AsyncIterable<Sighting[]>, pace: Pace): AsyncGenerator<FileRequest[]> {
+  async *requests(batches: AsyncIterable<SearchItem[]>, pace: Pace): AsyncGenerator<FileRequest[]> {
     for await (const batch of batches) {
       const requests: FileRequest[] = [];
       for (const item of batch) {
-        this.sightings.push(item);
+        this.searched.push(item);
         if (item.kind === 'file') this.#consider(item, requests);
       }
       yield requests;
@@ -50,7 +50,7 @@ class Suspects {
     }
   }
 
-  #consider(file: Surveyed, requests: FileRequest[]): void {
+  #consider(file: RegularFile, requests: FileRequest[]): void {
     const { id, size } = file.state;
     if (size === 0 || this.#ids.has(id)) return;
     this.#ids.add(id);
@@ -65,7 +65,7 @@ class Suspects {
     else this.twins.set(file, first.file);
   }
 
-  #requestFor(file: Surveyed): FileRequest {
+  #requestFor(file: RegularFile): FileRequest {
     return { file, location: file.location, algorithms: this.#algorithms };
   }
 }
@@ -74,13 +74,13 @@ class Suspects {
  * Hashes the files that share a size with another, while the search for them goes on. It returns all that the search
  * found, and for each such file, by its id, the text `SIZE DIGEST`.
  */
-export async function hashSuspects(
-  batches: AsyncIterable<Sighting[]>,
+export async function hashSameSized(
+  batches: AsyncIterable<SearchItem[]>,
   algorithm: Algorithm,
   context: Context,
-): Promise<{ sightings: Sighting[]; digests: Map<string, string>; problems: Problem[] }> {
-  const suspects = new Suspects(algorithm);
-  const requests = suspects.requests(batches, new Pace(context.signal));
+): Promise<{ searched: SearchItem[]; digests: Map<string, string>; problems: Problem[] }> {
+  const sameSized = new SameSizeFiles(algorithm);
+  const requests = sameSized.requests(batches, new Pace(context.signal));
   const digests = new Map<string, string>();
   const problems: Problem[] = [];
   for await (const batch of context.folder().read(requests, context.options)) {
@@ -89,9 +89,9 @@ export async function hashSuspects(
       else digests.set(request.file.state.id, `${found.size} ${found.digests[0]?.digest}`);
     }
   }
-  for (const [copy, { state }] of suspects.twins) {
+  for (const [copy, { state }] of sameSized.twins) {
     const digest = digests.get(state.id);
     if (digest) digests.set(copy.state.id, digest);
   }
-  return { sightings: suspects.sightings, digests, problems };
+  return { searched: sameSized.searched, digests, problems };
 }
