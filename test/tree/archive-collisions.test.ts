@@ -24,6 +24,8 @@ describe.concurrent.skipIf(!has('bsdtar', 'unzip'))('a zip', () =>
     ['the same bytes from Unix', latin1('ma\xd5n.js', 'main.js'), {}, false],
     ['UTF-8 from DOS', utf8('\u4e30', '\u4e31'), { host: 0, flags: UTF8 }, true],
     ['the same with an extra field', utf8('\u4e30', '\u4e31'), { host: 0, flags: UTF8, extra: EXTRA }, false],
+    ...['d\\a', '.\\d\\a', 'C:d/a', 'C:/d/a'].map((name) => [`${name} and d/a`, utf8('d/a', name), {}, true]),
+    ['a colon that is no drive', utf8('d/a', 'd/C:a'), {}, false],
     ['two control characters', utf8('a\x01', 'a\x02'), {}, true],
   ])('%s', ([, names, fields, collides], { expect }) =>
     inSandbox({ 'x.zip': zip(names.map((name, at) => ({ name, content: `${at}`, ...fields }))) }, async (box) => {
@@ -42,6 +44,16 @@ const COUNT = 'bsdtar -C x -xf t.tar; ls x | wc -l; sumgate create --inside t.ta
 const needs = ['bsdtar'];
 
 examples('a tar', [
+  ...['C:a', 'c:/a', '//?/a', '//./C:/a', '\\\\a'].map((name) => [
+    `${name} lands on a`,
+    `mkdir x; tar -cf t.tar -P --transform 's,^b$,${name},' a b; ${COUNT}`,
+    { needs, code: 1, stdout: '1\n', stderr: 'would write' },
+  ]),
+  [
+    'also once it is stripped',
+    'mkdir d x; cp a d; cp b d/C:a; tar -cf t.tar d; bsdtar -C x --strip-components 1 -xf t.tar; ls x; sumgate create --inside t.tar --strip-components 1',
+    { needs, code: 1, stdout: 'a\n', stderr: 'would write' },
+  ],
   [
     'pax spellings collide',
     `${SPELLINGS}; tar --format=pax -C d -cf t.tar .; ${COUNT}`,

@@ -87,6 +87,18 @@ function landingPlaces(name: Name, strip: number): Name[] {
   return [...new Set(places)];
 }
 
+/** A device's prefix such as `//?/`, and then any run of drives, slashes and dot folders. */
+const WINDOWS_ROOT = /^(?:[/\\]{2}(?:\?[/\\]UNC|[.?])[/\\])?(?:[a-z]:|[/\\](?:\.\.?(?=[/\\]))?)*/i;
+
+/** A member's other names. On every system, bsdtar drops what Windows would take for a root, so `C:a` becomes `a`. */
+function withDrivelessAliases({ name, aliases = [] }: Member, strip: number): Name[] {
+  if (aliases.length === 0 && !/[:\\]|^\/\//.test(name)) return aliases;
+  // bsdtar does that after it has stripped the name. The parts that are put back are only there to be stripped again.
+  const rests = [name, ...aliases].map((one) => (strip > 0 ? stripped(one, strip) : one));
+  const driveless = rests.filter((rest) => WINDOWS_ROOT.exec(rest)?.[0]).map((rest) => rest.replace(WINDOWS_ROOT, ''));
+  return [...aliases, ...driveless.map((rest) => 'x/'.repeat(strip) + rest)];
+}
+
 function checkName(name: Name): void {
   if (name.length > MOST_NAME_BYTES / 3 && nameBytes(name).length > MOST_NAME_BYTES) {
     throw fault(`the name ${excerpt(name)} is longer than 4,096 bytes`);
@@ -133,7 +145,8 @@ export class Contents {
 
   /** Adds the next member. `index` is its number if it is a file. */
   add(member: Member, index: number): void {
-    const { name: stored, aliases } = member;
+    const stored = member.name;
+    const aliases = withDrivelessAliases(member, this.#strip);
     const isFolder = member.kind === 'folder';
     this.#checkLimits(member);
     if (!isFolder && /(?:^|\/)\.?$/.test(stored)) {
@@ -141,7 +154,7 @@ export class Contents {
     }
     if ('target' in member) this.#hasDecomposedTarget ||= member.target !== member.target.normalize();
     const isOutside = leavesRoot(stored);
-    if (isOutside || aliases?.length) this.#movable.push({ name: stored, aliases, isFolder });
+    if (isOutside || aliases.length > 0) this.#movable.push({ name: stored, aliases, isFolder });
     if (isOutside) {
       const reason = stored.startsWith('/') ? 'it is stored with an absolute name' : 'it is stored with .. in its name';
       this.outside.push({ name: stored, reason: `${reason}, so it may be unpacked outside the folder` });

@@ -119,17 +119,19 @@ function isConvertedByUnzip({ host, flags, hasExtraField }: ZipEntry): boolean {
 
 /**
  * The other names that unpackers give a member. unzip drops control characters and a version number as in `a;1`, and
- * converts a name from DOS. Python reads code page 437. bsdtar composes the accents of a name that is marked as UTF-8.
+ * converts a name from DOS. Python reads code page 437. bsdtar composes the accents of a name that is marked as UTF-8,
+ * and takes backslashes for slashes in a name that has no slash.
  */
 function aliasesOf(entry: ZipEntry): Name[] | undefined {
   const { name, flags } = entry;
-  if (!/[^ -:<-~]/.test(name)) return undefined;
+  if (!/[^ -:<-~]|\\/.test(name)) return undefined;
   const bytes = nameBytes(name);
   const asCp437 = (): Name => Array.from(bytes, (byte) => CP437[byte - 128] ?? String.fromCharCode(byte)).join('');
   const asLatin1 = (): Name => nameFromBytes(Buffer.from(bytes.map((byte) => CP850_AS_LATIN1[byte - 128] ?? byte)));
   const cleaned = (text: Name): Name => text.replace(/[\x01-\x1f\x7f\udcff]|;\d*$/gu, '');
   const aliases = [cleaned(name), flags & UTF8 ? name.normalize() : asCp437()];
   if (isConvertedByUnzip(entry)) aliases.push(cleaned(asLatin1()));
+  if (!name.includes('/')) aliases.push(name.replaceAll('\\', '/'));
   return aliases.filter((alias) => alias !== name);
 }
 
