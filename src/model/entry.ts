@@ -51,6 +51,8 @@ export interface RecordLine extends Ambiguous {
   record: FileRecord;
   /** As in `Entry`. */
   unnamed?: boolean;
+  /** The URLs that the document gives for the file, where `name` is only what it would be saved as. */
+  urls?: string[];
 }
 
 /** A row of a wheel's `RECORD` that has no digest. It is not malformed, and it does not list the file. */

@@ -104,6 +104,7 @@ test.each([
   ['an item that fell under another field', `${ELECTRON}name: x\n  - url: b\n    sha512: ${B64}\n`, 6],
   ['a path whose digest was cut off', `${ELECTRON}path: b\n`, 1],
   ["a GNU line under Debian's description", `${DEBIAN}Description: foo\n ${B}  b\n`, 5],
+  ['a GNU line in release notes', `${ELECTRON}releaseNotes: |\n  ${B}  b\n`, 6],
   ['a row that joined its field', `${DEBIAN}SHA512: ${B}${B} 5 b\n`, 4],
   ['a name and a digest that look like a field', `${DEBIAN}b: ${B}\n`, 4],
 ])('%s is a damaged line', (_, text, line) => {
@@ -117,6 +118,11 @@ test.each([
     'commits and keys',
     `${DEBIAN}Dgit: ${A.slice(0, 40)} debian\nSigned-By: ${B.slice(0, 40)}\nChanges:\n   * Pick ${B.slice(0, 40)}\n`,
   ],
+  [
+    'a changelog',
+    `${DEBIAN}Changes:\n   * Repack; its md5 was ${A.slice(0, 32)}\n     ${B.slice(0, 40)}\n   * File: renamed\n`,
+  ],
+  ['release notes', `${ELECTRON}releaseNotes: |\n  - url: parsing is fixed\n  docker pull x@sha256:${B}\n`],
   ['a URL with a digest in it', `File: a\nURL: https://example.org/?sha256=${A}\nSHA256: ${A}\n`],
   [
     "a web installer's package",

@@ -39,17 +39,19 @@ export class MergedFiles {
   }
 
   /** A second size, or a second digest of one algorithm, starts a second record, so that nothing stated is lost. */
-  add({ name, line, algorithm, digest, size }: EntryLine, literal: EntryLine[]): void {
+  add({ name, line, algorithm, digest, size }: EntryLine, literal: EntryLine[], url?: string): void {
     const records = this.#files.get(name) ?? [];
     this.#files.set(name, records);
     const last = records.at(-1);
     const earlier = last?.record.digests.find((other) => other.algorithm === algorithm);
     const otherSize = size !== undefined && (last?.record.size ?? size) !== size;
     if (!last || otherSize || (earlier && earlier.digest !== digest)) {
-      records.push(recordLine(name, line, [{ algorithm, digest }], size, [...literal]));
+      const first = recordLine(name, line, [{ algorithm, digest }], size, [...literal]);
+      records.push(url === undefined ? first : { ...first, urls: [url] });
       return;
     }
     if (!earlier) last.record.digests.push({ algorithm, digest });
+    if (url !== undefined && !last.urls?.push(url)) last.urls = [url];
     if (size !== undefined) last.record.size = size;
     if (last.literal) last.literal.push(...literal);
     else if (literal.length > 0) last.literal = [...literal];

@@ -6,7 +6,7 @@ import { decodeDigest, digestFault } from './digest-text.js';
 import { COMMENTS_LIMIT } from './limits.js';
 import { entriesOf, MergedFiles, recordLine, unknownTag } from './merged.js';
 import { type HeldDigest, Nameless } from './nameless.js';
-import { speaksOfAFile, Unanswered } from './unanswered.js';
+import { looksLikeChecksumLine, speaksOfAFile, Unanswered } from './unanswered.js';
 
 /** The ways in which `create` writes a line, and `other` for all the rest. */
 export type Style = 'gnu' | 'gnu*' | 'bsd' | 'sfv' | 'json' | 'mtree' | 'other';
@@ -170,13 +170,13 @@ export class Reading {
   }
 
   /** As `claim`, where other parts of the document may say more about the same file. */
-  merge(claim: Claim & { name: Name }): true {
+  merge(claim: Claim & { name: Name; url?: string }): true {
     const { name, tag, line = this.line, literal = [] } = claim;
     this.#unanswered.answer(line);
     if (tag !== undefined && !spelledAlgorithm(tag)) this.merged.addUnknown(name, tag, line);
     else {
       const entry = this.entry(claim);
-      if (entry) this.merged.add(entry, literal);
+      if (entry) this.merged.add(entry, literal, claim.url);
     }
     return this.field();
   }
@@ -200,6 +200,11 @@ export class Reading {
   partOfEntry(line = this.line): true {
     this.#unanswered.answer(line);
     return true;
+  }
+
+  /** Takes a line of a field that holds free text. One that looks like a checksum line still owes an entry. */
+  freeText({ text, line }: HeldLine): void {
+    if (!looksLikeChecksumLine(text)) this.#unanswered.answer(line);
   }
 
   /** Takes a comment. Those above the first entry are kept, so that `update` can write them again. */

@@ -32,6 +32,14 @@ export function speaksOfAFile(text: string): boolean {
   );
 }
 
+/** The test for a line of a changelog or of release notes. There, a word or a digest in a sentence lists no file. */
+export function looksLikeChecksumLine(text: string): boolean {
+  const words = text.trim().split(/[ \t]+/, 3).length;
+  return (
+    LABELLED.test(text) || (words > 1 && ROW.test(text)) || (words < 3 && DIGEST.test(text) && !text.includes('://'))
+  );
+}
+
 /** The lines that have been read, and that still owe an entry or a complaint. */
 export class Unanswered {
   readonly #texts = new Map<number, string>();

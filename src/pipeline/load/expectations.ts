@@ -25,6 +25,8 @@ export interface Expectation extends FileRecord {
   otherAlgorithm?: Algorithm;
   /** It is a subject of a Sigstore bundle, which is about a content and not about a name. */
   isSubject?: boolean;
+  /** As in `RecordLine`. */
+  urls?: string[];
 }
 
 /** Whether a name is the one that a list means: there is such a file, or it is the file that was asked for. */
@@ -92,12 +94,14 @@ export class Expectations {
     const { name, line, unnamed } = from;
     const record = from.kind === 'record' ? from.record : undefined;
     const size = from.kind === 'record' ? from.record.size : from.size;
+    const urls = from.kind === 'record' ? from.urls : undefined;
     const plain = plainName(name);
     const earlier = this.#open;
     let open = earlier;
-    // One record holds one size, type and mode. A line that may state others starts a second record.
-    if (open?.plain !== plain || (size ?? open.size) !== (open.size ?? size) || record?.type) {
+    // One record holds one size, type, mode and origin. A line that may state others starts a second record.
+    if (open?.plain !== plain || (size ?? open.size) !== (open.size ?? size) || record?.type || urls) {
       open = this.#open = { kind: 'expectation', name, plain, digests: [], size, line, unnamed };
+      if (urls) open.urls = urls;
       if (record?.type) Object.assign(open, record, { digests: [] });
     }
     if (open.digests.length === 0) open.line = line;

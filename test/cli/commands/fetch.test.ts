@@ -4,7 +4,7 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll } from 'vitest';
-import { examples } from '../../support/examples.mjs';
+import { digest, examples } from '../../support/examples.mjs';
 import { cut, filesIn, inTurn, reply, stall, startServer } from '../../support/server.mjs';
 import { TMP } from '../../support/sites.mjs';
 
@@ -134,6 +134,16 @@ examples(
       ],
       [`nor under --file ${url}`, `sumgate verify --file "${url}" pins`, { code: 1 }],
     ]),
+    [
+      'nor does a URL of another scheme',
+      'echo "$A  ftp://host/tool" >pins; sumgate fetch $U/v1/tool --manifest pins',
+      { code: 1 },
+    ],
+    [
+      "the same holds in electron's list",
+      `printf 'files:\\n  - url: %s\\n    sha512: %s\\n' $U/v1/tool ${digest('alpha\n', 'sha512', 'base64')} >y; sumgate fetch $U/v1/tool --manifest y && sumgate fetch $U/v2/tool --manifest y`,
+      { code: 1, stdout: 'tool: OK\ntool: FAILED not in manifest\n' },
+    ],
     ['unless --as chooses it', 'sumgate fetch $M/v2/tool --as $U/v1/tool --manifest pins', {}],
     ['a local file matches by its base name', 'cp a tool; sumgate verify --file tool pins', {}],
   ],

@@ -49,7 +49,7 @@ export function readDebian(held: readonly HeldLine[], reading: Reading): boolean
       if (/^[ \t]+\w+[ \t]+(?:[\d,.]+$|[^\s\d]?\d\S*[ \t])/.test(text)) reading.unknown(text, true, line);
       else reading.replay([{ text, line }]);
       reading.endBlock();
-    }
+    } else if (!FIELD.test(text)) reading.freeText({ text, line });
   }
   return true;
 }

@@ -19,6 +19,8 @@ interface Mapping {
   lines: number[];
   /** It is an item of the list `files`, so it must be about a file. */
   isFile: boolean;
+  /** The lines of its block scalars, such as release notes. */
+  freeText: HeldLine[];
   /** A line in it that is not understood, or that repeats a key. */
   fault?: HeldLine;
 }
@@ -35,7 +37,10 @@ function mappingsOf(held: readonly HeldLine[]): Mapping[] {
     const last = open.at(-1);
     if (depth < 0) continue;
     if (last?.values.get(key) && depth > last.indent) {
-      if (!WANTED.includes(key)) continue;
+      if (!WANTED.includes(key)) {
+        if (/^[|>]/.test(last.values.get(key) ?? '')) last.freeText.push(next);
+        continue;
+      }
       last.values.set(key, `${last.values.get(key)} ${text.trim()}`);
       if (!KEY.test(text)) last.lines.push(line);
       continue;
@@ -49,7 +54,14 @@ function mappingsOf(held: readonly HeldLine[]): Mapping[] {
     while ((open.at(-1)?.indent ?? -1) >= (lead.includes('-') ? indent : indent + 1)) open.pop();
     let mapping = open.at(-1);
     if (mapping?.indent !== indent) {
-      mapping = { indent, line, values: new Map(), lines: [], isFile: topKey === 'files' && lead.includes('-') };
+      mapping = {
+        indent,
+        line,
+        values: new Map(),
+        lines: [],
+        freeText: [],
+        isFile: topKey === 'files' && lead.includes('-'),
+      };
       open.push(mapping);
       all.push(mapping);
     }
@@ -68,11 +80,16 @@ function scalar(written: string | undefined): string | undefined {
   return written?.replace(/^[>|]-? | #.*/g, '');
 }
 
+function urlInMapping(values: Mapping['values']): string | undefined {
+  const name = scalar(values.get('url') ?? values.get('path'));
+  return name && /^https?:\/\//.test(name) ? name : undefined;
+}
+
 /** A full URL stands for the file that it would be saved as. */
 function nameInMapping({ values }: Mapping): Name | undefined {
-  const name = scalar(values.get('url') ?? values.get('path'));
-  if (!name || !/^https?:\/\//.test(name)) return name;
-  return attempt(() => decodeURIComponent(new URL(name).pathname).split('/').at(-1));
+  const url = urlInMapping(values);
+  if (url === undefined) return scalar(values.get('url') ?? values.get('path'));
+  return attempt(() => decodeURIComponent(new URL(url).pathname).split('/').at(-1));
 }
 
 /** Reads the lines if some mapping has a name and a `sha512` that is not hex, and says whether it did. */
@@ -86,6 +103,7 @@ export function readElectron(held: readonly HeldLine[], reading: Reading): boole
     return isFile || values.has('sha512') || fault || (isNamed && (indent > 0 || !digested.has(name)));
   });
   if (!files.some(({ name, digest }) => name && digest && !isHex(digest))) return false;
+  for (const text of mappings.flatMap(({ freeText }) => freeText)) reading.freeText(text);
   // The top mapping repeats the first file, for old clients. It goes last, so that the list gives the order.
   for (const { name, digest, values, line, lines, fault } of files.sort(
     (a, b) => Number(!a.indent) - Number(!b.indent),
@@ -96,7 +114,15 @@ export function readElectron(held: readonly HeldLine[], reading: Reading): boole
     else if (name === undefined) reading.malformed('the entry has no url or path', true, line);
     else if (digest === undefined) reading.malformed('the file has no sha512', true, line);
     else if (!/^\d{1,15}$/.test(size ?? '0')) reading.malformed("the file's size is no count of bytes", true, line);
-    else reading.merge({ name, digest, tag: 'sha512', size: size === undefined ? undefined : Number(size), line });
+    else
+      reading.merge({
+        name,
+        digest,
+        tag: 'sha512',
+        size: size === undefined ? undefined : Number(size),
+        line,
+        url: urlInMapping(values),
+      });
   }
   return true;
 }

@@ -14,17 +14,7 @@ import type { CheckStep } from '../evidence.js';
 import { followLinks } from './listed-links.js';
 import { notListedFinding } from './not-listed.js';
 import { entrySteps, subjectSteps } from './steps.js';
-import {
-  baseNameIn,
-  type Candidate,
-  type Choice,
-  isNameless,
-  isSameUrl,
-  keyOf,
-  keysOf,
-  urlIn,
-  type Wanted,
-} from './wanted.js';
+import { baseNameIn, type Candidate, type Choice, isNameless, keyOf, keysOf, pinOf, type Wanted } from './wanted.js';
 
 /** So many of the other entries are kept, to explain why a file is not listed. */
 const MOST_SAMPLED = 50_000;
@@ -116,8 +106,8 @@ export class EntryIndex {
   #choose({ name, identity, url }: Wanted): Choice {
     const ofKey = name === undefined ? [] : (this.#byKey.get(keyOf(name)) ?? []);
     // An entry that is a URL says nothing about another URL, whatever the two files are called.
-    const similar = ofKey.filter(({ expected }) => !url || isSameUrl(urlIn(expected.name) ?? url, url));
-    const isPin = ({ expected }: Candidate): boolean => url !== undefined && urlIn(expected.name) !== undefined;
+    const similar = ofKey.filter(({ expected }) => !url || pinOf(expected, url) !== 'another');
+    const isPin = ({ expected }: Candidate): boolean => url !== undefined && pinOf(expected, url) === 'this';
     const whole = (text: Name): Name => plainName(text.replaceAll('\\', '/'));
     const exact =
       identity === undefined

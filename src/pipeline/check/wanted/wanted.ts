@@ -56,13 +56,25 @@ export function keyOf(name: Name | undefined): Name {
 }
 
 /** The URL that an entry's name is, if it is one. */
-export function urlIn(name: Name): URL | undefined {
-  return /^https?:\/\//i.test(name) && URL.canParse(name) ? new URL(name) : undefined;
+function urlIn(name: Name): URL | undefined {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(name) && URL.canParse(name) ? new URL(name) : undefined;
 }
 
 /** A user, a password and a fragment do not change which file a URL names. A query may. */
-export function isSameUrl(a: URL, b: URL): boolean {
-  return a.origin === b.origin && percentDecoded(a.pathname) === percentDecoded(b.pathname) && a.search === b.search;
+function isSameUrl(a: URL, b: URL): boolean {
+  return (
+    a.protocol === b.protocol &&
+    a.host === b.host &&
+    percentDecoded(a.pathname) === percentDecoded(b.pathname) &&
+    a.search === b.search
+  );
+}
+
+/** Whether an entry is for this URL or for another. It is for neither if it names no URL at all. */
+export function pinOf({ name, urls = [name] }: Expectation, asked: URL): 'this' | 'another' | undefined {
+  const pinned = urls.flatMap((text) => urlIn(text) ?? []);
+  if (pinned.length === 0) return undefined;
+  return pinned.some((url) => isSameUrl(url, asked)) ? 'this' : 'another';
 }
 
 /** The keys under which an entry is kept. A URL is also about the file that it would be saved as. */
