@@ -1,5 +1,6 @@
 import { type ErrorCode, SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
+import { shownPath } from '../model/url.js';
 
 /** The C library's texts. Those in Node's errors are libuv's, which differ. */
 const TEXTS: Record<string, string> = {
@@ -76,7 +77,7 @@ export function outOfMemory(cause: unknown): SumgateError | undefined {
 /** A failed system call as `name: the C library's text`. An error that is ours already passes through. */
 export function systemError(code: ErrorCode, name: string, cause: unknown): SumgateError {
   if (cause instanceof SumgateError) return cause;
-  return outOfMemory(cause) ?? new SumgateError(code, `${shown(name)}: ${systemText(cause)}`, { cause });
+  return outOfMemory(cause) ?? new SumgateError(code, `${shownPath(name)}: ${systemText(cause)}`, { cause });
 }
 
 /** The result of a system call whose failure only means that there is no answer. */

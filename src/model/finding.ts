@@ -1,7 +1,7 @@
 import type { Algorithm } from './algorithm.js';
 import { type ErrorCode, type ExitCode, SumgateError } from './error.js';
 import type { Name } from './name.js';
-import { shown } from './text.js';
+import { shownPath } from './url.js';
 
 /** One digest that a file should have, beside the one it has. Both are lower-case hex. */
 export interface Comparison {
@@ -114,7 +114,7 @@ export function problem(code: ErrorCode, message: string, hints: readonly string
 
 /** A problem with one file. */
 export function fileProblem(location: string, reason: string): Problem {
-  return problem('FILE', `${shown(location)}: ${reason}`);
+  return problem('FILE', `${shownPath(location)}: ${reason}`);
 }
 
 /** The problem that an error of one of these codes stands for. Any other error is thrown on. */

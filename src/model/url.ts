@@ -2,6 +2,7 @@
 
 import { usageError } from './error.js';
 import { type Name, nameBytes, nameFromBytes } from './name.js';
+import { shown } from './text.js';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
@@ -102,4 +103,9 @@ export function parseHeaders(lines: readonly string[]): Record<string, string> {
       return [line.slice(0, Math.max(colon, 0)), line.slice(colon + 1).trim()];
     }),
   );
+}
+
+/** A path as messages show it. A URL that was given in a path's place keeps its secrets to itself. */
+export function shownPath(path: string): string {
+  return withoutSecrets(shown(path));
 }

@@ -19,7 +19,7 @@ import { rooted } from '../pipeline/load/manifest.js';
 import { namesSigner, SIGNER_TYPES, type SignerOptions } from '../pipeline/load/signer-options.js';
 import { loadTrust } from '../pipeline/load/signers.js';
 import { type Held, holdBeside, holdInSpool, type Sink } from '../pipeline/save/held.js';
-import { refuseOverwrite } from '../pipeline/save/overwrite.js';
+import { refuseOverwrite, signaturePaths } from '../pipeline/save/overwrite.js';
 import type { Context } from '../run/context.js';
 import { inContext } from '../run/frame.js';
 import { resolveInput, type Source } from '../run/input.js';
@@ -117,7 +117,7 @@ function resolveSettings(url: URL, options: DownloadRequest): Settings {
   refuseOverwrite([...reports, ...(typeof output === 'string' ? [output] : [])].map(asPath), [
     manifest,
     key,
-    signature,
+    signature ?? signaturePaths([manifest], options),
     trustedRoot,
   ]);
   const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);

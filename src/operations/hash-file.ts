@@ -1,6 +1,6 @@
 import { DEFAULT_ALGORITHM, requireAlgorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
-import { shown } from '../model/text.js';
+import { shownPath } from '../model/url.js';
 import { Context } from '../run/context.js';
 import { resolveInput, type Source } from '../run/input.js';
 import { checkLibraryOptions, type OptionTypes, RUN_TYPES, TEXT_OR_NULL, WEB_TYPES } from '../run/library-options.js';
@@ -30,5 +30,5 @@ export async function hashFile(file: Source, options: HashFileOptions = {}): Pro
   const found = await context.hash(input, [algorithm]).finally(() => context.close());
   if (!isUnread(found)) return found.digests[0]?.digest as string;
   const details = 'cause' in found ? { cause: found.cause } : {};
-  throw new SumgateError('FILE', `${shown(input.label)}: ${found.reason}`, details);
+  throw new SumgateError('FILE', `${shownPath(input.label)}: ${found.reason}`, details);
 }

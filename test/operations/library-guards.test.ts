@@ -42,3 +42,20 @@ test('a site that is given to the library as a string', () =>
   expect(Promise.resolve(verify(Buffer.from(`${A}  a\n`), { root: site.url }))).rejects.toMatchObject({
     hints: [expect.stringContaining('URL object')],
   }));
+
+test('the library does not write over a signature that it would read', () =>
+  expect(verify('S', { key: 'k', file: Buffer.from(''), as: 'a', output: 'S.minisig' })).rejects.toThrow(
+    'is an input',
+  ));
+
+test("a URL that is given as a string keeps its secrets out of the library's messages", async () => {
+  const url = 'http://user:hunter2@host.invalid/x?token=SECRET';
+  const runs = [verify(url), create(url), update(url), verify('S', { root: url }), verify('S', { key: url })];
+  for (const run of runs) {
+    const message = await run.then(
+      ({ problems }) => problems[0].message,
+      (error) => error.message,
+    );
+    expect(message).toMatch(/http:\/\/host.invalid\/x: /);
+  }
+});

@@ -8,6 +8,7 @@ import { baseNameOf, type Path, pathOf } from '../../files/path.js';
 import { statedAlgorithm } from '../../manifest/file-name.js';
 import { type Algorithm, sameLengthAs } from '../../model/algorithm.js';
 import { SumgateError } from '../../model/error.js';
+import { type Note, note } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
 import { compare, type Digest, type FileRecord } from '../../model/record.js';
 import { shown } from '../../model/text.js';
@@ -59,22 +60,22 @@ async function matchesUnder(algorithm: Algorithm, { path, listed }: Sample, cont
   }
 }
 
-/** `read` has the records of the files that this run has read. Throws an error with the code MANIFEST on a mix. */
-export async function refuseMixedAlgorithms(
+/** `read` has the records of the files that this run has read. Throws an error with the code MANIFEST on a mix, and warns if no file can tell. */
+export async function confirmAlgorithm(
   { manifest: path, root }: Scope,
   { format }: Target,
   listed: Inventory,
   read: ReadonlyMap<Name, FileRecord>,
   context: Context,
-): Promise<void> {
-  if (format !== 'gnu' || statedAlgorithm(baseNameOf(path))) return;
+): Promise<Note[]> {
+  if (format !== 'gnu' || read.size === 0 || statedAlgorithm(baseNameOf(path))) return [];
   for (const [name, record] of read) {
     const old = listed.files.get(name);
-    if (old && compare(old, record).result === 'same') return;
+    if (old && compare(old, record).result === 'same') return [];
   }
-  for (const sample of read.size > 0 ? chooseSamples(listed, root, read) : []) {
+  for (const sample of chooseSamples(listed, root, read)) {
     const assumed = sample.listed.algorithm;
-    if (await matchesUnder(assumed, sample, context)) return;
+    if (await matchesUnder(assumed, sample, context)) return [];
     for (const other of sameLengthAs(assumed)) {
       if (!(await matchesUnder(other, sample, context))) continue;
       throw new SumgateError(
@@ -86,4 +87,9 @@ export async function refuseMixedAlgorithms(
       );
     }
   }
+  if ([...listed.files.keys()].every((name) => read.has(name))) return [];
+  const assumed = [...listed.algorithms].join(' and ');
+  return [
+    note(`${shown(path)}: no listed file confirms its algorithm, so it is taken for ${assumed} by the digests' length`),
+  ];
 }

@@ -34,13 +34,17 @@ export function readOriginal(path: Path): Original {
   }
 }
 
+function isBagManifest(path: Path): boolean {
+  return /^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && tryStat(siblingOf(path, 'bagit.txt')) !== undefined;
+}
+
 /** How to write it again. Throws an error with the code MANIFEST if that would drop something that it says. */
 export function requireTarget(path: Path, { form, files, algorithms, isDescribed }: Inventory & Loaded): Target {
   const refusal = (reason: string, hint: string): SumgateError =>
     new SumgateError('MANIFEST', `${shown(path)}: ${reason}`, { hints: [hint] });
   const convert = 'sumgate merge writes its entries in a form that can be updated';
   // A bag's tag manifests hold this file's digest, its bag-info.txt counts the payload, and its names are encoded.
-  if (/^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && tryStat(siblingOf(path, 'bagit.txt'))) {
+  if ([path, finalTarget(path)].some(isBagManifest)) {
     throw refusal(
       'it belongs to a BagIt bag, whose other files would no longer agree with it',
       'update the bag with a BagIt tool',

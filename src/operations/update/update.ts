@@ -46,7 +46,7 @@ import {
   movedDamageNotes,
   rootAdviceFor,
 } from './advice.js';
-import { refuseMixedAlgorithms } from './algorithm.js';
+import { confirmAlgorithm } from './algorithm.js';
 import { moveTimeOn, readOriginal, requireTarget, rewrite, staleSignatures } from './manifest.js';
 import { makePlan, type Plan, type Scope } from './plan.js';
 import { historySince } from './times.js';
@@ -171,13 +171,14 @@ async function* compareWithDisk(
   const pace = new Pace(context.signal);
   const plan = await makePlan(listed, scope, context);
   const { records: now, isWhole } = yield* recordsNow(plan, listed, target.algorithms, scope, context);
-  await refuseMixedAlgorithms(scope, target, listed, now, context);
+  const unconfirmed = await confirmAlgorithm(scope, target, listed, now, context);
   const foundNone = await findsNoListedFile(listed, plan, scope.root, pace);
   const damaged = damagedFiles(listed, plan, now);
   const changes = await apply(listed, plan, now, pace);
   yield* inPieces(changes, context.signal);
   const remarks = [
     ...plan.diagnostics,
+    ...unconfirmed,
     ...scope.audit.warnings(),
     ...movedDamageNotes(changes, now, scope),
     ...damageProblems(damaged),

@@ -1,13 +1,13 @@
 /** Turns one manifest's entries into checks, in their order and while the manifest is still being read. */
 
-import { tryStat } from '../../files/lookup.js';
+import { namesUnder, tryStat } from '../../files/lookup.js';
 import { isAbsoluteName, mayLeaveRoot, type Path } from '../../files/path.js';
 import { sidecarTarget } from '../../manifest/file-name.js';
 import { ABSOLUTE_NAMES_HINT } from '../../manifest/read/names.js';
 import { type Diagnostic, note, problem } from '../../model/finding.js';
-import type { Name } from '../../model/name.js';
+import { leavesRoot, type Name } from '../../model/name.js';
 import { inShard } from '../../model/shard.js';
-import { shown } from '../../model/text.js';
+import { count, shown } from '../../model/text.js';
 import { type Check, checkOf, resultName } from '../../pipeline/check/check.js';
 import type { CheckStep } from '../../pipeline/check/evidence.js';
 import { Coverage } from '../../pipeline/load/coverage.js';
@@ -19,7 +19,7 @@ import { type EntryCount, type Exemption, noEntries } from '../../run/account.js
 import type { Context } from '../../run/context.js';
 import { fileNameOf } from '../../run/input.js';
 import { passOn } from '../../run/run.js';
-import type { Tree, Unread } from '../../tree/tree.js';
+import { rootPath, type Tree, type Unread } from '../../tree/tree.js';
 import { ListedNames } from './listed-names.js';
 import type { ListedSettings } from './settings.js';
 
@@ -62,9 +62,9 @@ function isFileIn(root: Tree, name: Name): boolean {
   return path !== undefined && Boolean(tryStat(path)?.isFile());
 }
 
-function countIn(count: EntryCount, { type = 'file' }: Expectation): void {
-  count.entries++;
-  if (type === 'file') count.files++;
+function countIn(total: EntryCount, { type = 'file' }: Expectation): void {
+  total.entries++;
+  if (type === 'file') total.files++;
 }
 
 /** The state of one manifest's reading. */
@@ -79,6 +79,8 @@ class EntryReader {
   #unmetTarget: Name | undefined;
   #hasNamelessDigest = false;
   #listsModes = false;
+  /** How many names lead out of a folder that the user named. */
+  #outside = 0;
 
   constructor(manifest: RootedManifest, settings: EntrySettings) {
     this.#manifest = manifest;
@@ -103,6 +105,7 @@ class EntryReader {
         if (spelling !== undefined && !refusal) {
           steps.push(note(`${shown(check.name)}: not there, so ${shown(check.location)} is checked in its place`));
         }
+        if (!refusal && this.#leadsOutside(check)) this.#outside++;
         steps.push(refusal ? { request: check, found: refusal } : check);
       }
     }
@@ -170,6 +173,15 @@ class EntryReader {
     return path !== undefined && liesInRoot(path) ? undefined : OUTSIDE_ROOT;
   }
 
+  /** Whether a file lies outside a folder that the user named, by `--root` or as the operand that holds the manifest. */
+  #leadsOutside({ expected, location }: Check): boolean {
+    const { root, isRootGiven, chosen } = this.#manifest;
+    if (!leavesRoot(expected.name) || (chosen && !isRootGiven)) return false;
+    const [folder, path] = [rootPath(root), root.pathAt(location)];
+    if (folder === undefined || path === undefined) return false;
+    return !(this.#settings.liesInRoot?.(path) ?? namesUnder(folder)(path) !== undefined);
+  }
+
   #remarks(complete: boolean): Diagnostic[] {
     const { root, label } = this.#manifest;
     const unseen = this.#counts['not-shown'].entries;
@@ -178,6 +190,10 @@ class EntryReader {
       remarks.push(
         note(`${shown(label)}: a ${root.noun} shows only files, so its ${unseen} links and folders were not checked`),
       );
+    }
+    if (this.#outside > 0) {
+      const what = `its names lead to ${count(this.#outside, 'file')} outside ${shown(root.location)}`;
+      remarks.push(note(`${shown(label)}: ${what}, so a pass says nothing about any copies in there`));
     }
     if (this.#hasNamelessDigest) {
       remarks.push(

@@ -17,6 +17,9 @@ import type { ManifestSettings } from './settings.js';
 
 const MOST_LISTS_NAMED = 100;
 
+/** Names that people give to manifests, and that state no algorithm. Such a list is read only if it is named. */
+const OTHER_LIST_NAME = /\.mtree$|(?:^|[/_.-])(?:check)?sums(?:\.json|\.txt)?$/i;
+
 export interface LocateSettings extends ManifestSettings {
   /** The tree that `--root` or `--inside` names. */
   root: Tree | undefined;
@@ -38,8 +41,8 @@ interface Lists {
   manifests: Found[];
   /** The lists at its top that are named as release tools name them. They are read only if there are no manifests. */
   releaseLists: Found[];
-  /** The lists in its subfolders, which are never read. */
-  deeper: Found[];
+  /** The lists in its subfolders and those of other names, which are never read. */
+  others: Found[];
   problems: Problem[];
 }
 
@@ -63,7 +66,7 @@ export async function isDetachedSignature(tree: Tree, name: Name): Promise<boole
 }
 
 async function search(tree: Tree, audit: FilterAudit, context: Context): Promise<Lists> {
-  const lists: Lists = { manifests: [], releaseLists: [], deeper: [], problems: [] };
+  const lists: Lists = { manifests: [], releaseLists: [], others: [], problems: [] };
   for await (const batch of tree.list?.({ ...audit.searchSettings(), signal: context.signal }) ?? []) {
     for (const found of batch) {
       const { name, location } = found;
@@ -78,8 +81,8 @@ async function search(tree: Tree, audit: FilterAudit, context: Context): Promise
         else if (!(await isDetachedSignature(tree, name))) lists.manifests.push(found);
       } else if (found.kind === 'file' && (isManifestName(name) || isReleaseListName(lastPart(name)))) {
         if (isAtTop) lists.releaseLists.push(found);
-        else if (!(await isDetachedSignature(tree, name))) lists.deeper.push(found);
-      }
+        else if (!(await isDetachedSignature(tree, name))) lists.others.push(found);
+      } else if (found.kind === 'file' && OTHER_LIST_NAME.test(name)) lists.others.push(found);
     }
   }
   return lists;
@@ -116,8 +119,8 @@ async function findManifestsIn(
   settings: LocateSettings,
   context: Context,
 ): Promise<Omit<Located, 'roots'>> {
-  const { manifests: found, releaseLists, deeper, problems } = await search(tree, settings.audit, context);
-  const [taken, passedOver] = found.length > 0 ? [found, releaseLists.concat(deeper)] : [releaseLists, deeper];
+  const { manifests: found, releaseLists, others, problems } = await search(tree, settings.audit, context);
+  const [taken, passedOver] = found.length > 0 ? [found, releaseLists.concat(others)] : [releaseLists, others];
   if (settings.scope === 'exact' && !settings.trust && taken.length > 1) {
     throw usageError(
       `${shown(tree.location)} holds several manifests, and one that was added could vouch for an added file`,

@@ -12,7 +12,7 @@ import type { ConclusionSettings } from '../../pipeline/check/conclusion.js';
 import { loadTrust } from '../../pipeline/load/signers.js';
 import type { Trust } from '../../pipeline/load/trust.js';
 import type { Sink } from '../../pipeline/save/held.js';
-import { refuseOverwrite } from '../../pipeline/save/overwrite.js';
+import { refuseOverwrite, signaturePaths } from '../../pipeline/save/overwrite.js';
 import { type Filter, loadFilter } from '../../pipeline/scan/filter.js';
 import { checkRoot } from '../../pipeline/scan/named-paths.js';
 import type { Context } from '../../run/context.js';
@@ -108,7 +108,14 @@ export async function resolveSettings(
   const reports = listOf(options.reports).map(asPath);
   const output = typeof options.output === 'string' ? asPath(options.output) : options.output;
   const outputs = typeof output === 'string' ? [...reports, output] : reports;
-  refuseOverwrite(outputs, [sources, inside ?? named, key, signature, trustedRoot, excludeFrom]);
+  refuseOverwrite(outputs, [
+    sources,
+    inside ?? named,
+    key,
+    signature ?? signaturePaths(sources, options),
+    trustedRoot,
+    excludeFrom,
+  ]);
 
   const inputs = sources.map(resolveInput);
   const isInside = inside !== undefined;

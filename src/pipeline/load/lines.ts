@@ -8,6 +8,7 @@ import type { Line, MalformedLine } from '../../model/entry.js';
 import { SumgateError } from '../../model/error.js';
 import { looksBinary, looksLikeHtml } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
+import { shownPath } from '../../model/url.js';
 import { fileNameOf } from '../../run/input.js';
 import type { Operation } from '../../run/run.js';
 import { looksLikeDetachedSignature } from '../../signature/sniff.js';
@@ -34,7 +35,7 @@ export function unreadable({ input }: Manifest, cause: unknown): SumgateError {
   if (ours) return ours;
   const hints = /^[\da-f]{32,}$/i.test(input.label) ? ['give a digest with --expect'] : [];
   if (input.path && /^https?:\/\//.test(input.path)) hints.push('a string is a path; give a URL object to fetch it');
-  return new SumgateError('MANIFEST', `${shown(input.label)}: ${systemText(cause)}`, { cause, hints });
+  return new SumgateError('MANIFEST', `${shownPath(input.label)}: ${systemText(cause)}`, { cause, hints });
 }
 
 /**

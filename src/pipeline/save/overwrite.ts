@@ -4,6 +4,8 @@ import { finalTarget, Resolver } from '../../files/lookup.js';
 import { asPath, type Path } from '../../files/path.js';
 import { SumgateError } from '../../model/error.js';
 import { shown } from '../../model/text.js';
+import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
+import { namesSigner, type SignerOptions } from '../load/signer-options.js';
 
 /** @internal */
 export class OverwritesInput extends SumgateError {
@@ -13,6 +15,12 @@ export class OverwritesInput extends SumgateError {
     super('USAGE', `${shown(path)} is an input of this run, and would be overwritten`);
     this.path = path;
   }
+}
+
+/** @internal The paths at which the signatures of some manifests would be looked for, if a signer is named. */
+export function signaturePaths(manifests: readonly unknown[], options: SignerOptions): string[] {
+  const paths = namesSigner(options) ? manifests.filter((manifest) => typeof manifest === 'string') : [];
+  return paths.flatMap((path) => SIGNATURE_FILE_ENDINGS.map((ending) => path + ending));
 }
 
 /** @internal `inputs` are options as a caller gave them, each one source or a list. Only those that are paths count. */

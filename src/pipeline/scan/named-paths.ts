@@ -6,6 +6,7 @@ import { asPath, nameBelow, nameOf, type Path, parentOf, pathOf, relativePath } 
 import type { NamedPath } from '../../files/walk.js';
 import { usageError } from '../../model/error.js';
 import { shellWord, shown } from '../../model/text.js';
+import { shownPath } from '../../model/url.js';
 
 /** Refuses a `--root` that is no folder. `takesUrl` says whether a site would have done. */
 export function checkRoot(root: string, takesUrl = false): Path {
@@ -16,7 +17,7 @@ export function checkRoot(root: string, takesUrl = false): Path {
   else if (takesUrl && !stats && /^(?:localhost|[\w-]+(?:\.[\w-]+)+)(?::\d+)?(?:\/|$)/.test(root)) {
     hints.push('if this is a site, start it with https:// or http://');
   }
-  throw usageError(`--root ${shown(root)}: ${stats ? 'Not a directory' : 'No such file or directory'}`, ...hints);
+  throw usageError(`--root ${shownPath(root)}: ${stats ? 'Not a directory' : 'No such file or directory'}`, ...hints);
 }
 
 /** The deepest folder that holds all these paths, as short as it can be typed. */

@@ -231,6 +231,12 @@ examples(
       { needs: ['b3sum'], code: 3, stderr: 'such as M.blake3' },
     ],
     ['also when every file looks edited', 'b2sum a b >M; touch a b; up --refresh', { code: 3, stderr: 'are blake2b' }],
+    ['a list whose algorithm no file confirms', 'rm b; echo >a; new; up c', { stderr: 'no listed file confirms' }],
+    [
+      'a bag, through a link',
+      'mkdir -p g/data; mv a b g/data; touch g/bagit.txt; (cd g; sha256sum data/a >manifest-sha256.txt); ln -s g/manifest-sha256.txt l; sumgate update l --root g',
+      { code: 3, stderr: 'BagIt' },
+    ],
     [
       'and the advised name works',
       'b2sum a b >M.blake2b; rm M; new; sumgate update M.blake2b && b2sum -c M.blake2b',

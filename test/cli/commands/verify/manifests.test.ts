@@ -36,6 +36,11 @@ examples('a folder operand', [
     { stderr: /tool_checksums.txt is named like a list, but was not read[\s\S]*d.md5.txt is named/ },
   ],
   [
+    'also by other names',
+    'sha256sum a >SHA256SUMS; mkdir d; touch d/x.mtree d/sums.json; sumgate verify .',
+    { stderr: /sums.json is named.*x.mtree is named/s },
+  ],
+  [
     'unless they are named too',
     'sha256sum a >SHA256SUMS; mkdir d; cp b d; (cd d; md5sum b >md5.txt); sumgate verify . d/md5.txt',
     { stderr: lacking('not read') },
@@ -67,6 +72,16 @@ examples(
       'the original is not read for the copy',
       'sumgate verify --root copy L',
       { code: 1, stderr: /outside --root\n[\s\S]*hint: the names are absolute/ },
+    ],
+    [
+      'a .. name that leaves the root gets a warning',
+      'echo "$A  ../src/a" | sumgate verify --root copy',
+      { stderr: '1 file outside copy' },
+    ],
+    [
+      "so does an absolute name in a folder operand's list",
+      'cp L copy/SHA256SUMS; sumgate verify copy',
+      { stderr: '1 file outside copy' },
     ],
     ['nor is it skipped', 'cp b copy; sha256sum b >>L; sumgate verify --ignore-missing --root copy L', { code: 1 }],
     ['nor reached through ..', 'sha256sum "$PWD/copy/../src/a" | sumgate verify --root copy', { code: 1 }],
