@@ -64,7 +64,10 @@ interface Side {
   inventory?: Inventory & Partial<Loaded>;
 }
 
-/** An archive is told by its first bytes. What cannot be read is taken for a manifest, whose reader says why. */
+/**
+ * Decides whether a side is a folder, an archive or a manifest. An archive is recognised by its first bytes. A file
+ * that cannot be read is taken for a manifest, so that the manifest reader reports why.
+ */
 async function examineSide(input: Input, context: Context): Promise<Side> {
   if (input.kind === 'folder') return { input, kind: 'folder', tree: context.folder(input.path) };
   if (input.kind === 'file')
@@ -73,12 +76,13 @@ async function examineSide(input: Input, context: Context): Promise<Side> {
     throw unreadable(describeManifest(input, undefined), error);
   });
   const kind = looksLikeArchive(head) ? 'archive' : 'manifest';
-  // A URL keeps its name and its warnings, at the price of a second request.
+  // A manifest stays a URL, so that it keeps its file name and its warning about plain http. That costs a second
+  // request. The loop only closes the first response.
   if (input.kind === 'url' && kind === 'manifest') for await (const _ of bytes) return { input, kind };
   return { input: { kind: 'stream', label: input.label, path: input.path, bytes }, kind };
 }
 
-/** The other side's manifest and its signatures are left out, unless that manifest lists them. */
+/** Hashes a tree into an inventory. The other side's manifest and signatures are left out unless it lists them. */
 async function* scanInventory(
   tree: Tree,
   manifest: Side | undefined,
@@ -94,7 +98,7 @@ async function* scanInventory(
   const isOwn = async (found: Found): Promise<boolean> =>
     listed?.selfNames?.includes(found.name) || own.hasOrLinksTo(tree, found) || own.hasCopy(tree, found);
   const files = new Map<Name, FileRecord>();
-  /** Another tree can show a link that leads to no content too, so it is compared as a link. */
+  /** When both sides are trees, each can show a link that leads to no content, so such a link is compared as a link. */
   const isRecordedAsLink = async ({ name, location }: Found): Promise<boolean> => {
     const found = await context.readOne(tree, { location, algorithms: [], describe: true });
     if (isUnread(found) || found.type !== 'link') return false;
@@ -134,7 +138,10 @@ function evenOut(side: Inventory, other: Inventory): void {
   }
 }
 
-/** What to say when an archive's top folder is why the sides differ, and when one side has modes that the other cannot show. */
+/**
+ * The notes for an archive whose top folder is why the sides differ, and for a side that cannot show the modes that the
+ * other side records.
+ */
 async function notesOn({ tree, inventory }: Side, other: Inventory, differ: boolean, modes: Modes): Promise<Note[]> {
   const strip = differ ? await tree?.stripHint?.((name) => other.files.has(name)) : undefined;
   const notes = strip === undefined ? [] : [note(`more names would match with --strip-components ${strip}`)];

@@ -42,7 +42,7 @@ export const DIGEST_TYPES: OptionTypes<DigestOptions> = {
 export interface Digested {
   kind: 'digest';
   label: string;
-  /** In the spelling that was asked for. */
+  /** The digest as hex, base64 or SRI, whichever was asked for. */
   digest: string;
 }
 
@@ -87,7 +87,7 @@ async function* digestEach(
   if (hasEvery) yield settings.audit.warnings();
 }
 
-/** @internal The digest of each source in turn, or of what is inside the archive. One that has none has a problem. */
+/** @internal Yields the digest of each source in turn, or of the archive's content. A failure yields a problem. */
 export async function* digestAll(sources: readonly Source[], options: DigestOptions): Operation<DigestEvent, Ending> {
   const named = [sources, options.inside];
   return (yield* frame({ ...options, named }, (context) => digestEach(sources, options, context))).ending;

@@ -42,7 +42,7 @@ export interface DownloadOptions extends SignerOptions, WebOptions, OperationOpt
   manifest?: Source;
   /** The name of its entry. The default is the last part of the URL's path. */
   as?: string;
-  /** A path, or a function that takes the bytes. The default is the last part of the URL's path, in the working folder. */
+  /** A path, or a function that takes the bytes. The default is the URL's file name, in the working folder. */
   output?: string | Sink;
   /** The algorithm to expect. */
   algorithm?: string;
@@ -54,7 +54,7 @@ export interface DownloadOptions extends SignerOptions, WebOptions, OperationOpt
 
 /** @internal What the command adds to the library's options. */
 export interface DownloadRequest extends DownloadOptions {
-  /** The run's reports, which may not replace an input either. */
+  /** The run's reports. Like the output, they may not replace an input. */
   reports?: readonly string[];
 }
 
@@ -134,7 +134,7 @@ function resolveSettings(url: URL, options: DownloadRequest): Settings {
   return { url, wanted, algorithm, output, path, isUnnamed };
 }
 
-/** The check that the download must pass. There is none if the manifest cannot be relied on, and the evidence says why. */
+/** The check that the download must pass. If the manifest cannot give one, the yielded evidence says why. */
 async function* findCheck(
   { wanted, algorithm }: Settings,
   options: DownloadOptions,
@@ -190,7 +190,7 @@ async function* transfer(
   }
   const held = path === undefined ? holdInSpool(output, context) : holdBeside(path, isUnnamed, context);
   const found = await (await context.web()).download(url, recordToServe(request), held.bytes, context.options);
-  // The result is named after the output, so a failure of the request must say whose it was.
+  // The result is named after the output, so the reason for a failed request must name the URL.
   yield [{ request, found: isUnread(found) ? { ...found, reason: `${wanted.location}: ${found.reason}` } : found }];
   return held;
 }
@@ -215,7 +215,7 @@ export function downloadFile(url: URL, options: DownloadRequest): Operation<Veri
 }
 
 /**
- * Downloads a file and verifies it. No byte is released unless the verdict is `ok`, and until then an old file stays whole.
+ * Downloads a file and verifies it. Unless the verdict is `ok`, no byte is released and an old file stays whole.
  *
  * ```ts
  * const { ok } = await download(new URL('https://example.org/tool.tgz'), { expect: 'sha256:...' });

@@ -28,7 +28,7 @@ import { checkReadOnce, fileNameOf, type Input, resolveInput, type Source } from
 import { checkLibraryOptions, type OptionTypes, RUN_TYPES, WEB_TYPES } from '../run/library-options.js';
 import { asRun, type Operation, type OperationOptions, type Run, type WebOptions } from '../run/run.js';
 
-/** Of one kind. The rest are counted. */
+/** How many faults of one kind are reported one by one. The rest are only counted. */
 const MOST_NAMED = 10;
 
 export interface MergeOptions extends OutputOptions, WebOptions, OperationOptions {
@@ -42,7 +42,7 @@ export const MERGE_TYPES: OptionTypes<MergeOptions> = { ...RUN_TYPES, ...WEB_TYP
 export type MergeEvent = Note | Problem;
 
 export interface MergeResult extends Ending {
-  /** Sorted by the bytes of the name. Empty unless `ok`. */
+  /** The entries, sorted by the bytes of the name. There are none unless `ok`. */
   entries: Entry[];
 }
 
@@ -60,7 +60,7 @@ function whereListed({ manifest }: Part, { line }: Item): string {
   return `${shown(manifest.label)} (line ${line})`;
 }
 
-/** Why an entry cannot stand in another manifest. */
+/** Says why an entry cannot be copied into another manifest, if it cannot. */
 function flawOf(item: Item, { input }: Manifest): string | undefined {
   if (item.digests.some(({ alternatives }) => alternatives))
     return 'it does not say which digest is of which algorithm';
@@ -97,7 +97,10 @@ async function joined(parts: readonly Part[], pace: Pace): Promise<{ files: File
   return { files, faults };
 }
 
-/** A file that is called `-` is listed as `./-`, and the writer does that again. A bare `-` is a stream's. */
+/**
+ * Keeps each name as it was listed, except `-`. A bare `-` stands for a stream, and stays unnamed. A file called `-`
+ * was listed as `./-`, and gets its plain name here because the writer adds the `./` again.
+ */
 function listedSpelling(plain: Name, { name = plain, size }: Item): Pick<Entry, 'name' | 'unnamed'> {
   if (plain !== '-') return { name };
   return name === '-' && size === undefined ? { name, unnamed: true } : { name: plain };
@@ -112,7 +115,7 @@ function isPinned({ path, format }: Target, asked: readonly Algorithm[]): boolea
   return asked.length > 0 || format === 'sfv' || statedAlgorithm(path ? baseNameOf(path) : '') !== undefined;
 }
 
-/** What nothing else has settled about an output follows from the parts. */
+/** Takes an output's algorithms and format from the input manifests, as far as its name and flags leave them open. */
 function fitted(target: Target, parts: readonly Part[], asked: readonly Algorithm[], options: MergeOptions): Target {
   const found = algorithmsIn(parts);
   if (isPinned(target, asked)) {
@@ -166,7 +169,7 @@ function lossesIn(targets: readonly Target[], parts: readonly Part[], files: Fil
     );
 }
 
-/** One `-a` also says how to read the untagged digests of a part whose name does not. */
+/** Describes an input manifest. If its name states no algorithm, a single `-a` says how to read untagged digests. */
 function partOf(input: Input, asked: readonly Algorithm[]): Manifest {
   const manifest = describeManifest(input, undefined);
   return { ...manifest, stated: manifest.stated ?? (asked.length === 1 ? asked[0] : undefined) };
@@ -209,7 +212,7 @@ async function* join(
     yield [problem('NO_FILES', 'no file is listed in any part')];
     return undefined;
   }
-  // A build that failed leaves an empty part behind its `>`.
+  // An empty part gets a note, since a failed build leaves an empty file where its output was redirected.
   yield parts.flatMap((part) => (part.files.size > 0 ? [] : note(`${shown(part.manifest.label)} lists no file`)));
   yield [...warningsOn(targets, options), ...lossesIn(targets, parts, files)];
   await replaceFiles(replacementsOf(targets, contents), context.signal);

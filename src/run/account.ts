@@ -1,6 +1,6 @@
 /**
- * The account of a verification, from which its verdict is made. Every entry that is entered must end as a result, or
- * be set aside for a stated reason. No other code decides whether enough was checked for a pass.
+ * Counts the entries and results of a verification, and makes its verdict from them. Every listed entry must either get
+ * a result or be exempted for a stated reason. No other code decides whether enough was checked for a pass.
  */
 
 import { type Finding, type Problem, problem, type Summary, type Verdict, type VerifyEvent } from '../model/finding.js';
@@ -12,7 +12,7 @@ const MOST_FAILURES_KEPT = 100;
 export interface Policy {
   /** A malformed line fails the run. */
   strict?: boolean;
-  /** A missing file is counted as skipped, and is no result. */
+  /** A missing file is counted as skipped, and is neither reported nor a failure. */
   ignoreMissing?: boolean;
 }
 
@@ -33,7 +33,7 @@ export interface EntryCount {
   files: number;
 }
 
-/** What one manifest lists, before any flag has chosen among it, and what of that gets no check. */
+/** How many entries one manifest lists in all, and how many of them are exempt from checking for each reason. */
 export type EntryCounts = Record<'listed' | Exemption, EntryCount>;
 
 export function noEntries(): EntryCounts {
@@ -51,7 +51,10 @@ export class Account {
   };
   readonly #failures: Finding[] = [];
   readonly #problems: Problem[] = [];
-  /** The entries that have been entered, less those that have ended. `--file` enters none, since it asks about files. */
+  /**
+   * How many entries still await a result. With `--file` none are entered, since such a run asks about files and not
+   * about a manifest's entries.
+   */
   #open = 0;
   #listsFiles = false;
   /** What this run need not verify itself, since other shards do. */
@@ -65,7 +68,7 @@ export class Account {
     return this.#summary.ok > 0;
   }
 
-  /** Enters a manifest's entries. Those that are not set aside must each get a result. */
+  /** Adds a manifest's entries to the account. Each one that is not exempt must get a result. */
   enter({ listed, ...setAside }: EntryCounts): void {
     this.#open += Object.values(setAside).reduce((open, { entries }) => open - entries, listed.entries);
     this.#listsFiles ||= listed.files > 0;
@@ -74,7 +77,7 @@ export class Account {
     this.#increase('leftOut', setAside['not-chosen'].files + setAside['other-shard'].files);
   }
 
-  /** Ends an entry whose line has no digest, and in whose file nothing else is wrong. */
+  /** Closes an entry without a result, because its line has no digest and nothing else is wrong with its file. */
   endWithoutDigest(): void {
     this.#open--;
   }
@@ -87,7 +90,7 @@ export class Account {
     return true;
   }
 
-  /** Once every event has been counted: why a run in which nothing failed still cannot pass, if it cannot. */
+  /** Says why a run in which nothing failed still cannot pass, if that is so. Call it after the last event. */
   shortfall(): Problem | undefined {
     if (this.#failures.length + this.#problems.length > 0) return undefined;
     if (this.#open > 0) return problem('FILE', `${count(this.#open, 'listed name')} got no result`);

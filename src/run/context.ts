@@ -19,7 +19,7 @@ import type { OperationOptions, WebOptions } from './run.js';
 
 const openArchives = new OpenLimit();
 
-/** Why a URL or a member of an archive could not be read, in the place of a system error. */
+/** The error for a URL or an archive member that could not be read. It plays the part of a file's system error. */
 export class UnreadError extends Error {
   readonly unread: Unread;
 
@@ -33,13 +33,13 @@ export interface ContextSettings extends OperationOptions, WebOptions {
   /** For how many seconds a site is asked again for the files that fail. */
   wait?: number;
   /**
-   * Everything that the user named as a file, each one source or a list. The user's headers are sent only to the
+   * The sources that the user named. Each item is one source or a list of them. The user's headers are sent only to the
    * origins of the URLs among these.
    */
   named?: readonly unknown[];
 }
 
-/** One run's way to its files. It opens the trees and the inputs, and `close` frees them all. */
+/** Gives one run access to its files. It opens the trees and the inputs, and `close` frees them all. */
 export class Context {
   readonly options: RunOptions;
   readonly resolver = new Resolver();
@@ -72,12 +72,13 @@ export class Context {
     return this.#web;
   }
 
-  /** Reads and checks a whole archive. A fault of the whole is thrown with the code FILE. */
+  /** Reads and checks a whole archive. A fault of the archive as a whole is thrown with the code FILE. */
   async archive(input: Input, options: OpenOptions): Promise<Archive> {
     const { openArchive } = await import('../tree/archive/archive.js');
     const isOnDisk = input.kind === 'file' || input.kind === 'folder';
     const source = isOnDisk ? input.path : { name: input.label, chunks: this.bytesOf(input) };
-    // A run waits only for its first archive. With two, every run could be waiting for another's.
+    // Only a run's first archive waits for the limit. If a run could wait while it holds one open, all the runs could
+    // end up waiting for each other.
     if (!this.#hasArchive) await openArchives.enter();
     if (!this.#hasArchive) this.own({ close: () => openArchives.leave() });
     this.#hasArchive = true;

@@ -1,4 +1,4 @@
-/** The frame of an operation: it opens the context, records the problems, and ends. */
+/** What surrounds every operation: opening its context, collecting its problems, and deciding its exit code. */
 
 import { asProblem, type Ending, type Problem } from '../model/finding.js';
 import { Context, type ContextSettings } from './context.js';
@@ -23,9 +23,9 @@ export async function* inContext<Event, Result>(
 }
 
 /**
- * Runs `body` in a context, and ends by the problems that it yields. An error about a file or a manifest is one more
- * problem, and the body then has no `value`. `differences` says how many files its value shows to differ, for an
- * operation that fails on those too.
+ * Runs `body` in a context, and derives the ending from the problems that it yields. A thrown FILE or MANIFEST error
+ * becomes one more problem, and `value` is then undefined. An operation that also fails on files that differ passes
+ * `differences`, which counts them in the body's result.
  */
 export async function* frame<Event extends { kind: string }, Value>(
   settings: ContextSettings,
@@ -46,7 +46,7 @@ export async function* frame<Event extends { kind: string }, Value>(
   return { ending: endingOf(problems, { differences: value === undefined ? 0 : differences(value) }), value };
 }
 
-/** Runs one stage of an operation, and passes its events on. It returns the stage's result only if none was a problem. */
+/** Runs one stage of an operation, and passes its events on. Returns its result only if no event was a problem. */
 export async function* ifSound<Event extends { kind: string }, Result>(
   stage: Operation<Event, Result>,
 ): Operation<Event, Result | undefined> {

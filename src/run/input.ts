@@ -13,9 +13,9 @@ export type Source = string | Uint8Array | AsyncIterable<Uint8Array> | URL;
 
 /** @internal */
 export type Input = {
-  /** What messages call it. A URL's has no password or query. */
+  /** What messages call the input. A URL's label has no password or query. */
   label: string;
-  /** Its bytes, where they have been read whole. A second reading then gives these very bytes. */
+  /** The input's bytes, if they have been read whole. Reading the input again then gives exactly these bytes. */
   held?: Buffer;
 } & (
   | { kind: 'file'; path: Path }
@@ -25,12 +25,12 @@ export type Input = {
   | { kind: 'member'; path?: undefined; tree: Tree; name: Name }
 );
 
-/** @internal It also holds for an array from another realm, such as a test runner's. */
+/** @internal Unlike `instanceof`, this also accepts a `Uint8Array` from another realm, such as a test runner's. */
 export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }
 
-/** A stream that was set to an encoding gives text, which stands for its UTF-8. */
+/** Yields a stream's chunks as bytes. A stream with an encoding set gives strings, which are encoded as UTF-8. */
 async function* checkedChunks(stream: AsyncIterable<unknown> | unknown[]): AsyncGenerator<Uint8Array> {
   for await (const chunk of stream) {
     if (typeof chunk === 'string') yield Buffer.from(chunk);
@@ -39,7 +39,7 @@ async function* checkedChunks(stream: AsyncIterable<unknown> | unknown[]): Async
   }
 }
 
-/** @internal A path at which there is nothing counts as a file. */
+/** @internal The input for a file's path. The file need not exist. */
 export function fileInput(path: Path): Input {
   return { kind: 'file', label: path, path };
 }
@@ -56,7 +56,7 @@ export function inputIn(tree: Tree, name: Name): Input {
   return path === undefined ? { kind: 'member', label, tree, name } : fileInput(path);
 }
 
-/** @internal Throws a usage error for a value that is no `Source`, since a caller may have no compiler. */
+/** @internal Throws a usage error for a value that is no `Source`, since a JavaScript caller has no type checks. */
 export function resolveInput(source: Source): Input {
   if (typeof source === 'string') {
     const path = asPath(source);
@@ -75,14 +75,14 @@ export function checkReadOnce(sources: readonly unknown[]): void {
   if (new Set(streams).size < streams.length) throw usageError('standard input can be read only once');
 }
 
-/** @internal The last part of its name, which can say much about a manifest. Standard input has none. */
+/** @internal The input's base name, which can state a manifest's algorithm, for instance. Standard input has none. */
 export function fileNameOf(input: Input): Name | undefined {
   if (input.kind === 'url') return servedName(input.url);
   if (input.kind === 'member') return lastPart(input.name);
   return input.path === undefined ? undefined : baseNameOf(input.path);
 }
 
-/** @internal The file whose name is this one's with an ending added, whether or not there is one. */
+/** @internal The input whose name is this one's plus `ending`. It need not exist. Standard input has none. */
 export function inputBeside(input: Input, ending: string): Input | undefined {
   if (input.kind === 'member') return inputIn(input.tree, input.name + ending);
   if (input.kind !== 'url') return input.path === undefined ? undefined : fileInput(asPath(input.path + ending));

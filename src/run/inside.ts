@@ -16,7 +16,7 @@ export interface ArchiveOptions {
 /** @internal Opens the archive. `algorithms` and `keep` say what will be asked of it, which spares a second pass. */
 export type OpenInside = (algorithms: readonly Algorithm[], keep?: (name: Name) => boolean) => Promise<Tree>;
 
-/** @internal Resolves the options at the door. Nothing where the run is not about an archive. */
+/** @internal Checks the archive options, and returns the function that opens the archive if `inside` names one. */
 export function resolveInside(
   { inside, stripComponents: strip }: ArchiveOptions,
   context: Context,

@@ -1,6 +1,6 @@
 /**
- * The library's callers may have no compiler to catch `{ exat: true }` or `{ exclude: () => false }`,
- * and a check that was asked for must not be skipped. So each option's name and type are checked at the door.
+ * A JavaScript caller has no compiler to catch `{ exat: true }` or `{ exclude: () => false }`, and a check that was
+ * asked for must not be skipped. So each library function first checks the name and type of every option.
  */
 
 import type { WalkOptions } from '../glob/globs.js';
@@ -10,19 +10,19 @@ import { shown } from '../model/text.js';
 import { isBytes } from './input.js';
 import type { OperationOptions, WebOptions } from './run.js';
 
-/** What an option must be, in words, and the test for it. `undefined` always passes. */
+/** What an option must be, in words, and the test for it. The test is never given `undefined`. */
 export type OptionType = readonly [words: string, accepts: (value: unknown) => boolean];
 
-/** One row for each field of an options interface, so that the compiler refuses a table with a row too few or too many. */
+/** Has one row for each field of an options interface, so the compiler refuses a table with a missing or extra row. */
 export type OptionTypes<Options> = { [Field in keyof Required<Options>]: OptionType };
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 
-/** A switch is on when its value is truthy. Other options of this type are checked where they are used. */
+/** Accepts any value. A switch is then on if its value is truthy, and other options are checked where they are used. */
 export const ANY: OptionType = ['', () => true];
-/** For a switch that gives something up, which the string 'false' must not turn on. */
+/** Accepts only a boolean. It is for a switch that gives up a safeguard, which the string 'false' must not turn on. */
 export const SWITCH: OptionType = ['true or false', (value) => typeof value === 'boolean'];
-/** The same, for a switch that has always taken 0, 1 and null too. */
+/** Like `SWITCH`, but refuses only strings. It is for a switch whose callers may already pass 0, 1 or null. */
 export const NOT_TEXT: OptionType = ['true or false', (value) => !isText(value)];
 export const TEXT: OptionType = ['a string', isText];
 export const TEXT_OR_NULL: OptionType = ['a string', (value) => value === null || isText(value)];
@@ -40,7 +40,7 @@ export const COUNT: OptionType = [
 ];
 export const SECONDS: OptionType = ['a number of seconds', (value) => typeof value === 'number' && value >= 0];
 
-/** A `Headers` or a `Map` has no fields of its own, so all that it holds would be dropped. */
+/** A `Headers` or a `Map` is refused: it has no fields of its own, so all that it holds would be dropped. */
 const HEADERS: OptionType = [
   'a plain object of strings',
   (value) => Object.prototype.toString.call(value) === '[object Object]' && Object.values(Object(value)).every(isText),
@@ -63,7 +63,10 @@ export const WALK_TYPES: OptionTypes<WalkOptions> = {
   skipLinks: NOT_TEXT,
 };
 
-/** With `key: process.env.KEY` unset, a run would pass with no signature checked. So one of these must have a value. */
+/**
+ * If one of these options is present, at least one of them must have a value. Otherwise `key: process.env.KEY` with the
+ * variable unset would let a run pass with no signature checked.
+ */
 const SIGNER_OPTIONS = ['key', 'identity', 'identityRegexp', 'repo'];
 
 /** Refuses an option that `types` lacks, and a value of the wrong type. `call` is the function's name. */

@@ -16,15 +16,15 @@ export interface OperationOptions extends RunOptions {
   hashAll?: HashAll;
 }
 
-/** For a run that is given a `URL`. */
+/** The options for a run that is given a `URL`. */
 export interface WebOptions {
   /** Sent only to the origins of the URLs that the caller gave. */
   headers?: Record<string, string>;
-  /** The longest silence of a server, in seconds. The default is 30. */
+  /** For how many seconds a server may send nothing. The default is 30. */
   timeout?: number;
 }
 
-/** Runs an operation and yields what `change` makes of each batch. Ending this one ends that one. */
+/** Runs an operation and yields what `change` makes of each batch. Closing this generator closes the operation too. */
 export async function* passOn<Event, Result, Changed>(
   operation: Operation<Event, Result>,
   change: (events: Event[]) => Changed | Promise<Changed>,

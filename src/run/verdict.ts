@@ -7,8 +7,8 @@ import { type Ending, type Problem, problem } from '../model/finding.js';
 const GRAVEST_FIRST = [2, 4, 1, 3] as const;
 
 /**
- * The verdict function. A run passes if it has no problem, no file that failed or differs,
- * and no malformed line where those are not allowed.
+ * Decides whether a run passes, and its exit code. It passes if it has no problem, no file that failed or differs, and
+ * no malformed line where those are not allowed.
  */
 export function endingOf(problems: Problem[], { differences = 0, malformed = 0 } = {}): Ending {
   const codes = new Set<ExitCode>(problems.map(({ code }) => exitCodeOf(code)));

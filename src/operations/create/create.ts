@@ -28,14 +28,17 @@ import { prepareSidecars } from './sidecars.js';
 export interface HashedFile extends Entry {
   kind: 'entry';
   size: number;
-  /** From the working folder. */
+  /** The file's path from the working folder. */
   path: string;
 }
 
 export type CreateEvent = HashedFile | Note | Problem;
 
 export interface CreateResult extends Ending {
-  /** Sorted by the bytes of the name. Empty unless `ok`: a manifest with a file left out would pass for whole. */
+  /**
+   * The entries, sorted by the bytes of the name. There are none unless `ok`, since a manifest that lacks a file would
+   * be mistaken for a complete one.
+   */
   entries: Entry[];
 }
 
@@ -56,7 +59,10 @@ function eventsOf(batch: readonly (Scanned | Note | Problem)[], baseNames = fals
   );
 }
 
-/** Hashes all that is to be listed. It returns the links and folders too, where mtree wants them, and whether there was nothing for any shard. */
+/**
+ * Hashes all that is to be listed, and adds it to the draft. For mtree, `things` has the records of all files, links
+ * and folders. `isEmpty` says that nothing was found for this shard or for any other.
+ */
 async function* hashInto(
   draft: Draft<HashedFile>,
   settings: Settings,

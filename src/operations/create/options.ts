@@ -1,4 +1,4 @@
-/** What `create` takes, and the settings that it makes of them at the door. */
+/** The options of `create`, and the settings that they are resolved into before any work starts. */
 
 import { diskTime } from '../../files/clock.js';
 import { finalTarget, tryStat } from '../../files/lookup.js';
@@ -55,7 +55,7 @@ export const CREATE_TYPES: OptionTypes<CreateOptions> = {
 export interface CreateRequest extends CreateOptions {
   /** The descriptor that the manifest will be printed to, so that a file behind it is not listed. */
   printedTo?: number;
-  /** Files that the command read on the run's behalf, which no output may replace either. */
+  /** Files that the command read on the run's behalf. Like the operands, they must not be replaced by an output. */
   alsoRead?: readonly string[];
 }
 
@@ -70,7 +70,7 @@ export interface Settings {
   mayRepeat: boolean;
   audit: FilterAudit;
   own: OwnFiles;
-  /** The outputs are dated from the start of the run, so that `update` reads a file that was edited during it. */
+  /** The disk's time at the run's start. The outputs get it, so that `update` reads a file edited during the run. */
   started: number | undefined;
   /** Opens the tree and starts its listing. A fault of an archive is thrown with the code FILE. */
   open(): Promise<{ tree: Tree; listing: AsyncIterable<Found[]> }>;
@@ -108,7 +108,7 @@ function rootFor(outputs: Path[], { root, baseNames }: CreateOptions, { resolver
   return baseNames ? WORKING_FOLDER : parentOf(outputs[0] ?? WORKING_FOLDER);
 }
 
-/** @internal It refuses what is wrong before any file is hashed. */
+/** @internal Resolves the options into settings, and refuses invalid ones before any file is hashed. */
 export async function resolveSettings(
   sources: readonly Source[],
   options: CreateRequest,

@@ -11,12 +11,12 @@ import { isSidecar } from './sidecars.js';
 export class Selection {
   /** How many files were left to other shards. */
   leftToOthers = 0;
-  /** Files whose base names are taken, under `baseNames`. */
+  /** Under `baseNames`, a problem for each file whose base name an earlier file has. */
   readonly clashes: Problem[] = [];
   /** Warnings about temporary files that are being listed. */
   readonly leftovers: Note[] = [];
   readonly #options: CreateOptions;
-  /** Only where operands could overlap. */
+  /** The names met so far. They are tracked only if the operands could overlap. */
   readonly #seen: Set<Name> | undefined;
   readonly #baseNames = new Map<Name, Location>();
 

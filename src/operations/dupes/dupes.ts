@@ -27,7 +27,7 @@ export interface Group {
   kind: 'group';
   digest: string;
   size: number;
-  /** In name order. */
+  /** The files' names, in order. */
   names: Name[];
   reclaimable: number;
   /** The copy that the links lead to: the first in the earliest operand. It is absent unless links were asked for. */
@@ -55,7 +55,7 @@ function* groupsOf(files: readonly RegularFile[], digests: Map<string, string>):
   }
 }
 
-/** Notes in the group what has been linked, and returns why the rest has not. */
+/** Links a group's copies, and records them in `group`. Returns a problem for each copy that was not linked. */
 async function linkGroup(group: Group, twins: RegularFile[], linking: Linking): Promise<Problem[]> {
   const original = twins.reduce((best, twin) => (twin.operand < best.operand ? twin : best));
   group.kept = original.name;
@@ -84,7 +84,7 @@ async function* findGroups(
   const groups: Group[] = [];
   const changedFolders = new Set<Path>();
   for (const [group, twins] of groupsOf(files, hashed.digests)) {
-    // What has been linked is told at once, in case the run is interrupted.
+    // A linked group is reported at once, in case the run is interrupted.
     if (linking) yield [group, ...(await linkGroup(group, twins, linking))];
     else groups.push(group);
     if (group.linked.length > 0) for (const { location } of twins) changedFolders.add(parentOf(location));

@@ -14,7 +14,7 @@ export interface Linking {
   pace: Pace;
 }
 
-/** A link would give the copy's readers the original's mode and owner. */
+/** Says why a copy cannot be linked, if so. Mode and owner must agree, since a link would have the original's. */
 function obstacle({ name, state: a }: RegularFile, { state: b }: RegularFile, kind: LinkKind): string | undefined {
   if (kind === 'hard' && a.device !== b.device) return codeText('EXDEV');
   if (a.mode !== b.mode) return `its mode differs from that of ${shown(name)}`;
@@ -35,7 +35,7 @@ export async function linkCopy(
     // Through two mounts of one folder, the copy can be the original itself, which a link would replace.
     const isOriginal = !dryRun && isSameEntry(copy.location, original.location);
     if (isOriginal) return `it is ${shown(original.name)} itself, reached by another path`;
-    // Nothing is awaited between this look and the rename.
+    // Nothing is awaited between these checks and the rename, which leaves the least time for a file to change.
     if (!isUnchanged(copy)) return 'it has changed since it was hashed';
     if (!isUnchanged(original)) return `${shown(original.name)} has changed since it was hashed`;
     if (!equal) return `its bytes differ from those of ${shown(original.name)}`;

@@ -12,7 +12,7 @@ const WORTH_COMPARING = 256 * 1024;
 
 type FileRequest = Request & { file: RegularFile };
 
-/** A file that cannot be read counts as different, so that hashing it tells why. */
+/** Compares two files' bytes. An unreadable file counts as different, so that hashing it reports the error. */
 async function isCopy(original: RegularFile, file: RegularFile, pace: Pace): Promise<boolean> {
   return sameBytes(original.location, file.location, pace).catch((error) => {
     if (error instanceof SumgateError) throw error;
@@ -24,7 +24,10 @@ async function isCopy(original: RegularFile, file: RegularFile, pace: Pace): Pro
 class SameSizeFiles {
   /** All that the search has found. */
   readonly searched: SearchItem[] = [];
-  /** Large files, each with the first of its size. What is left here at the end is a copy of that one. */
+  /**
+   * Maps each large file to the first file of its size. One that turns out to differ is removed and hashed, so those
+   * that remain at the end are copies.
+   */
   readonly twins = new Map<RegularFile, RegularFile>();
   readonly #algorithms: Algorithm[];
   readonly #ids = new Set<string>();

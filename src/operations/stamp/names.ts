@@ -1,15 +1,15 @@
 import { isHex } from '../../manifest/read/digest-text.js';
 import type { Name } from '../../model/name.js';
 
-/** A name cut around the place of its stamp: `stem.STAMP.extension`. */
+/** A name split around its stamp, which is the digest in `stem.STAMP.extension`. */
 interface Parts {
   stem: Name;
   stamp: string | undefined;
-  /** With its dot, or empty. */
+  /** The extension with its dot, or empty if there is none. */
   extension: Name;
 }
 
-/** `isLength` says how many digits a stamp may have. The first word of a name is never one. */
+/** `isLength` says how many digits a stamp may have. The part before the first dot is never taken for a stamp. */
 export function splitStamp(name: Name, isLength: (digits: number) => boolean): Parts {
   const cut = name.lastIndexOf('/') + 1;
   const words = name.slice(cut).split('.');

@@ -36,7 +36,7 @@ import { isUnread } from '../../tree/tree.js';
 import { splitStamp, stampedName } from './names.js';
 
 export interface StampOptions extends WalkOptions, OperationOptions {
-  /** The default is sha256; and for a check, the usual algorithm for each stamp's length. */
+  /** The default is sha256 for stamping. For checking, it is the usual algorithm for each stamp's length. */
   algorithm?: Algorithm;
   dryRun?: boolean;
 }
@@ -63,7 +63,10 @@ async function findVisibleFiles(
   return sortFound(batches.flat(), context.signal);
 }
 
-/** Returns the function that renames, or that in a dry run only foresees how that would go. It says why it did not. */
+/**
+ * Returns a function that renames a file, or in a dry run only predicts the outcome. That function returns the reason
+ * for a failure, and undefined on success.
+ */
 function renamer(dryRun: boolean): (from: Path, to: Path) => string | undefined {
   const foreseen = new Map<Path, 'taken' | 'free'>();
   return (from, to) => {

@@ -9,7 +9,10 @@ import { isManifestName, sidecarTarget } from '../../manifest/file-name.js';
 import { readsAsManifest } from '../../pipeline/save/payload.js';
 import { SIGNATURE_FILE_ENDINGS } from '../../signature/sniff.js';
 
-/** What every manifest that sumgate writes has near its start, unless its name tells. It spares parsing other files. */
+/**
+ * Every manifest that sumgate writes has one of these patterns near its start, or else has a manifest's name. Testing
+ * for them spares parsing other files.
+ */
 const MANIFEST_START = /[\da-f]{16}|^#mtree|"sumgate-manifest"| [\dA-F]{8}$/m;
 
 /** Whether a file is a list of its own, and not the sidecar of one file. */
@@ -21,8 +24,8 @@ async function isList(path: Path): Promise<boolean> {
 }
 
 /**
- * Why a new file is not added, if it is not. Two manifests that list each other could never both be right, and one
- * that lists the other, or the other's signature, is wrong after that one's next update.
+ * Says why a new file is not added, if it is not. Two manifests that list each other could never both be right. And a
+ * manifest that lists another, or the other's signature, becomes wrong when the other is next updated.
  */
 export async function whyNotAdded(
   { name, location }: FoundOnDisk,

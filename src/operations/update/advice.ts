@@ -16,7 +16,7 @@ import type { Plan, Scope } from './plan.js';
 
 type RecordsByName = ReadonlyMap<Name, FileRecord>;
 
-/** The files whose damage is named one by one. The rest are counted. */
+/** How many damaged files are named one by one. The rest are only counted. */
 const MOST_NAMED = 10;
 
 /** Whether no listed name leads to anything, as when the manifest was made from another root. */
@@ -38,7 +38,7 @@ export function rootAdviceFor({ files }: Inventory, root: Path): RootAdvice {
   };
 }
 
-/** The files whose content has changed although no edit shows. `--refresh` alone must not record them. */
+/** The files whose content has changed although their times show no edit. `--refresh` alone must not record them. */
 export function damagedFiles({ files }: Inventory, { unedited }: Plan, now: RecordsByName): Name[] {
   return [...unedited].filter((name) => {
     const digests = now.get(name)?.digests ?? [];
@@ -55,7 +55,7 @@ export function damageProblems(damaged: readonly Name[]): Problem[] {
   return messages.map((message, at) => problem('FILE', message, at === messages.length - 1 ? [hint] : []));
 }
 
-/** The flags that the changes need. Where no listed file was found, the root is the likelier fault. */
+/** Says which flags are needed to record the changes. If no listed file was found, it suggests `--root` first. */
 export function flagAdvice(
   changes: readonly Change[],
   { refresh, prune }: { refresh?: boolean; prune?: boolean },
@@ -76,8 +76,9 @@ export function flagAdvice(
 }
 
 /**
- * A file that was damaged and then moved looks like a loss and an addition. A move keeps the file's base name, so each
- * such pair is named. A rename keeps its time, so for the other losses an old addition is pointed out.
+ * A file that was damaged and then moved looks like one removed file and one added file. A move keeps the base name, so
+ * each such pair with the same base name gets a note. A rename keeps the modification time, so if other removed files
+ * remain, a note points out an added file that is older than the manifest.
  */
 export function movedDamageNotes(changes: readonly Change[], now: RecordsByName, { root, history }: Scope): Note[] {
   const removed = changes.filter(({ kind }) => kind === 'removed').map(({ name }) => name);

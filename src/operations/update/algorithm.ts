@@ -18,10 +18,10 @@ import type { Context } from '../../run/context.js';
 import { isUnread } from '../../tree/tree.js';
 import type { Scope } from './plan.js';
 
-/** The smallest files are tried, out of this many that are there. */
+/** How many existing files are looked at, to pick the smallest ones as samples. */
 const MOST_CONSIDERED = 100;
 
-/** A file that matches under no algorithm has changed, and shows nothing. */
+/** How many samples are hashed. One is not enough, since a file that has changed matches under no algorithm. */
 const MOST_TRIED = 3;
 
 interface Sample {
@@ -30,7 +30,7 @@ interface Sample {
   size: bigint;
 }
 
-/** Files that have not been found changed come first. */
+/** Picks the listed files to test the algorithm on. Those that this run has read come last, since none matched. */
 function chooseSamples({ files }: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
   const samples: Sample[] = [];
   for (const wasRead of [false, true]) {
@@ -60,7 +60,11 @@ async function matchesUnder(algorithm: Algorithm, { path, listed }: Sample, cont
   }
 }
 
-/** `read` has the records of the files that this run has read. Throws an error with the code MANIFEST on a mix, and warns if no file can tell. */
+/**
+ * Checks that an untagged manifest has the algorithm that its digests' length suggests. `read` has the records of the
+ * files that this run has read. Throws an error with the code MANIFEST if a file matches under another algorithm, and
+ * returns a warning if no file can tell.
+ */
 export async function confirmAlgorithm(
   { manifest: path, root }: Scope,
   { format }: Target,

@@ -38,7 +38,7 @@ function isBagManifest(path: Path): boolean {
   return /^(?:tag)?manifest-[\w-]+\.txt$/.test(baseNameOf(path)) && tryStat(siblingOf(path, 'bagit.txt')) !== undefined;
 }
 
-/** How to write it again. Throws an error with the code MANIFEST if that would drop something that it says. */
+/** Says how to write the manifest again. Throws an error with the code MANIFEST if that would lose information. */
 export function requireTarget(path: Path, { form, files, algorithms, isDescribed }: Inventory & Loaded): Target {
   const refusal = (reason: string, hint: string): SumgateError =>
     new SumgateError('MANIFEST', `${shown(path)}: ${reason}`, { hints: [hint] });

@@ -1,4 +1,4 @@
-/** Holds a folder against a manifest without opening a file: what must be read, and which entries are lost. */
+/** Compares a folder with a manifest without hashing anything, to find what must be read and which files are gone. */
 
 import { lstatSync, type Stats, statSync } from 'node:fs';
 import { Pace } from '../../async/pace.js';
@@ -31,13 +31,16 @@ export interface Scope {
 }
 
 export interface Plan {
-  /** What is new, modified or named, by name. */
+  /** Everything that is new, modified or named by the user, keyed by name. */
   toRead: Map<Name, FoundOnDisk>;
-  /** The listed names among those that were not named, and whose times show no edit. Other content there is damage. */
+  /**
+   * The listed names in `toRead` that the user did not name, and whose times show no edit. If such a file's content has
+   * changed, it may be damaged.
+   */
   unedited: Set<Name>;
   /** Some listed file has times that are newer than the manifest's. */
   hasNewerTimes: boolean;
-  /** An mtree manifest's other files. Their modes are looked at, and their content is not. */
+  /** For an mtree manifest, the listed files that need no reading. Only their modes are looked at. */
   toDescribe: FoundOnDisk[];
   /** The listed names whose files are known to be absent. */
   lost: Name[];
@@ -50,7 +53,7 @@ function isAbsence(error: unknown): boolean {
   return /^(?:ENOENT|ENOTDIR)$/.test(systemCode(error));
 }
 
-/** Links are followed. Nothing if the path leads to no regular file, or cannot be examined. */
+/** Follows links. Returns undefined if the path leads to no regular file, or cannot be examined. */
 function tryStatFile(path: Path): Stats | undefined {
   const stats = attempt(() => statSync(fsPath(path)));
   return stats?.isFile() ? stats : undefined;
@@ -90,7 +93,7 @@ class Planner {
     else this.plan.diagnostics.push(note(`${shown(found.location)}: not added, since ${reason}`));
   }
 
-  /** Takes a thing that stands at a listed name. Without `stats` it is read. */
+  /** Plans for something that was found at a listed name. If `stats` is absent, it is always read. */
   takeListed(found: FoundOnDisk, stats?: Stats): void {
     const { isDescribed, files } = this.#listed;
     const { name } = found;
@@ -168,7 +171,7 @@ class Planner {
     return link === '' || tryStat(pathOf(this.#scope.root, link)) ? undefined : link;
   }
 
-  /** Whether the paths and the walking flags take a listed name in. */
+  /** Whether a listed name lies within the named paths, and passes the filter flags. */
   #covers(name: Name): boolean {
     const { filter } = this.#scope.audit;
     const isFolder = this.#listed.files.get(name)?.type === 'folder';
@@ -195,14 +198,14 @@ class Planner {
     return links;
   }
 
-  /** A link that was made anew may lead to another, older file. */
+  /** Whether the file or a link on its path has a new time. A new link may lead to a different but older file. */
   #wasModified({ name, isLink }: FoundOnDisk, times: Times): boolean {
     const { mayHaveChanged } = this.#scope.history;
     return mayHaveChanged(times) || this.#linksOn(isLink ? name : folderOf(name)).some(mayHaveChanged);
   }
 }
 
-/** A named path that is gone is no fault if the manifest lists something there. */
+/** Drops each named path that is gone if the manifest lists something there. That is a removal, and not an error. */
 function withoutLostPlaces(places: NamedPath[], { files }: Inventory): NamedPath[] {
   const isGone = ({ location }: NamedPath): boolean => {
     try {
@@ -235,7 +238,7 @@ export async function makePlan(listed: Inventory, scope: Scope, context: Context
       }
     }
   }
-  // Only places that overlap can lead to a name twice.
+  // A walk of one place meets no name twice, so equal counts mean that every listed name was met.
   if (places.length === 1 && met.length === listed.files.size) return planner.plan;
   const pace = new Pace(signal);
   const wasMet = new Set(met);

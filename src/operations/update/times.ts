@@ -18,16 +18,19 @@ export interface History {
 /** `started` is the disk's time at the start of the run, which may be ahead of this machine's. */
 export function historySince(manifest: Times, started = 0): History {
   const skew = Math.max(0, started - Date.now());
-  // Our clock is cut to whole milliseconds, and the disk's is not.
+  // `Date.now()` is cut to whole milliseconds and the disk's times are not, so one more millisecond is allowed.
   const isFuture = (time: number): boolean => time > Date.now() + skew + 1;
-  // A time in the future says nothing, and would count as new in every run. Nothing was modified after its last change.
+  // A modification time in the future says nothing, and would count as new in every run. The change time (ctime) is
+  // used instead, since a file cannot have been modified after that.
   const timeOf = ({ mtimeMs, ctimeMs }: Times): number => (isFuture(mtimeMs) ? Math.min(mtimeMs, ctimeMs) : mtimeMs);
   const written = timeOf(manifest);
-  // A clock moves in steps, and the file's disk may keep only whole seconds, so the manifest's very time counts.
+  // A time equal to the manifest's counts as new, since clocks move in steps. So does that time cut to whole seconds,
+  // since the file's disk may keep no more.
   const isSince = (time: number): boolean => time >= written || time === Math.floor(written / 1000) * 1000;
   return {
     mayHaveChanged: (file) => (timeOf(file) === written ? file.mtimeMs >= manifest.mtimeMs : isSince(timeOf(file))),
-    // A time that was once in the future has a change time that is older than the manifest, which no edit leaves.
+    // An edit moves the change time too. Testing it rules out a file that was dated in the future before the manifest
+    // was written, and whose date has since passed.
     showsEdit: ({ mtimeMs, ctimeMs }) => !isFuture(mtimeMs) && isSince(mtimeMs) && isSince(ctimeMs),
   };
 }

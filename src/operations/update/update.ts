@@ -56,7 +56,10 @@ export interface UpdateOptions extends WalkOptions, OperationOptions {
   paths?: string | readonly string[];
   /** The manifest's names start from this folder. The default is the manifest's own. */
   root?: string;
-  /** Record the files that were edited since the manifest was written, or that are named in `paths`. Without it, such a file is a problem. */
+  /**
+   * Record the files that were edited since the manifest was written, or that are named in `paths`. Without this
+   * option, a change in such a file is a problem.
+   */
   refresh?: boolean;
   /** Drop the entries of files that are gone. Without it, such an entry is a problem. */
   prune?: boolean;
@@ -91,7 +94,7 @@ export interface UpdateResult extends Ending {
   written: boolean;
 }
 
-/** Where nothing changed, `unread` counts the listed files whose entries were kept without a reading. */
+/** If nothing changed, `unread` counts the listed files whose entries were kept without reading the files. */
 type Updated = Omit<UpdateResult, keyof Ending> & { unread: number };
 
 function nothingWritten(changes: Change[] = []): Updated {
@@ -108,8 +111,8 @@ function pathOfManifest(source: Source): Path {
 }
 
 /**
- * The present records of all that the plan looks at, and whether each could be had.
- * What it does not read, or cannot see, stays as it is listed.
+ * Returns the current records of all that the plan looks at. `isWhole` is false if any could not be read. A digest that
+ * is not computed again, or a mode that cannot be seen, keeps its listed value.
  */
 async function* recordsNow(
   plan: Plan,
@@ -246,7 +249,7 @@ export async function* updateManifest(
 
 /**
  * Brings a manifest up to date. It reads only new files, files modified since the manifest was written, and files
- * named in `paths`, so it never records rot. Unless the result is `ok`, nothing is written.
+ * named in `paths`, so it never records silent corruption. Unless the result is `ok`, nothing is written.
  *
  * ```ts
  * const { ok, changes } = await update('photos/SHA256SUMS', { prune: true });

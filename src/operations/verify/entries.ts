@@ -32,9 +32,9 @@ const OUTSIDE_ROOT: Unread = {
 };
 
 export interface EntrySettings extends Pick<ListedSettings, 'manifests' | 'only' | 'shard' | 'exact'> {
-  /** Results are then named from the working folder, since one name could mean several files. */
+  /** With several roots, results are named from the working folder, since one name could mean several files. */
   hasSeveralRoots: boolean;
-  /** Where `--root` names a folder: whether a path lies in it. */
+  /** Tests whether a path lies in the folder that `--root` names. It is absent if `--root` names no folder. */
   liesInRoot: ((path: Path) => boolean) | undefined;
 }
 
@@ -42,16 +42,19 @@ export interface EntrySettings extends Pick<ListedSettings, 'manifests' | 'only'
 export interface ManifestRead {
   kind: 'manifest-read';
   manifest: RootedManifest;
-  /** It was read to its end, so all that it lists is known. */
+  /** The manifest was read to its end, so all that it lists is known. */
   complete: boolean;
   verified: Loaded['verified'];
-  /** They are kept only under `--exact`. */
+  /** The names that the manifest lists. They are kept only under `--exact`. */
   names: ListedNames | undefined;
   /** The globs of `--only` that took one of its entries. */
   usedGlobs: string[];
 }
 
-/** Whether a digest stands alone, and the manifest's own name does not say whose it is. `tool-sha256-1.9.txt` does not. */
+/**
+ * For a digest that is listed without a name: whether the manifest's own name fails to say which file it is for.
+ * `tool-sha256-1.9.txt` is such a name, since its `.9` is part of a version and not an extension.
+ */
 async function namesNoFile({ name }: Expectation, { input, root }: RootedManifest): Promise<boolean> {
   if (name === '-') return true;
   return /^\.\d/.test(fileNameOf(input)?.slice(name.length) ?? '') && (await root.has?.(name)) === false;
@@ -75,7 +78,7 @@ class EntryReader {
   readonly #counts = noEntries();
   readonly #usedGlobs = new Set<string>();
   readonly #names: ListedNames | undefined;
-  /** The file that a sidecar is named after, until an entry lists it. */
+  /** The file that a sidecar is named after. It is cleared once an entry lists that file. */
   #unmetTarget: Name | undefined;
   #hasNamelessDigest = false;
   #listsModes = false;
@@ -90,7 +93,7 @@ class EntryReader {
     this.#unmetTarget = sidecarTarget(fileNameOf(manifest.input) ?? '');
   }
 
-  /** The steps for a batch of the manifest. Only an unusual name makes it wait for the tree. */
+  /** The steps for a batch of the manifest. The tree is consulted only for an unusual name. */
   async stepsFor(batch: readonly (Expectation | Diagnostic)[]): Promise<CheckStep[]> {
     const { root } = this.#manifest;
     const steps: CheckStep[] = [];
@@ -163,7 +166,10 @@ class EntryReader {
     return checkOf({ name, location: tree.locate(spelling), tree }, item, this.#manifest, this.#isDisputed);
   }
 
-  /** Why a name is not followed. An absolute one would lead to the original, whichever copy `--root` names. */
+  /**
+   * Says why a name must not be followed, if so. Under `--root`, an absolute name could lead to the original file and
+   * not to the copy that the user asked about.
+   */
   #refusalFor(name: Name): Unread | undefined {
     const { exact, liesInRoot } = this.#settings;
     if (exact) return mayLeaveRoot(name) ? UNDER_EXACT : undefined;
@@ -173,7 +179,7 @@ class EntryReader {
     return path !== undefined && liesInRoot(path) ? undefined : OUTSIDE_ROOT;
   }
 
-  /** Whether a file lies outside a folder that the user named, by `--root` or as the operand that holds the manifest. */
+  /** Whether a file lies outside a folder that the user named, by `--root` or as the operand holding the manifest. */
   #leadsOutside({ expected, location }: Check): boolean {
     const { root, isRootGiven, chosen } = this.#manifest;
     if (!leavesRoot(expected.name) || (chosen && !isRootGiven)) return false;
@@ -200,7 +206,7 @@ class EntryReader {
         problem('MANIFEST', `${shown(label)}: it has a digest, but names no file`, ['say which file, with --file']),
       );
     } else if (complete && this.#unmetTarget !== undefined && isFileIn(root, this.#unmetTarget)) {
-      // A sidecar that was copied from another release passes, and its own file is never read.
+      // A sidecar that was copied from another release can pass without the file it is named after being read.
       remarks.push(
         note(`${shown(label)}: it does not list ${shown(this.#unmetTarget)}, the file that it is named after`),
       );

@@ -23,10 +23,13 @@ export interface GivenFile extends FileToCheck {
   member: Name | undefined;
 }
 
-/** Whether a file is one that a tree would refuse, but that the user plainly means: a stream, or a URL. */
+/**
+ * Whether an input must be read as a stream. A tree would refuse a pipe, a URL or a block device, but a user who names
+ * one plainly wants it read.
+ */
 function isStreamed({ kind, path }: Input): boolean {
   if (kind !== 'stream' || path === undefined) return path === undefined;
-  // `/dev/fd/63` is a shell's `<(...)`. A FIFO or a device in a folder could keep the run waiting for ever.
+  // `/dev/fd/63` is a shell's `<(...)`. Other FIFOs and devices are left out: they could keep the run waiting for ever.
   return /^\/dev\/(?:stdin$|fd\/)|^\/proc\//.test(path) || Boolean(tryStat(path)?.isBlockDevice());
 }
 
@@ -39,7 +42,10 @@ export function givenFile(input: Input, archive: Tree | undefined, context: Cont
   return { input, name, location: archive.locate(member), member, tree: archive };
 }
 
-/** A URL is read as `fetch` reads it, so that a stated size bounds its body and either reading of an encoding may match. */
+/**
+ * Reads a stream or a URL. A URL is read as `sumgate fetch` reads it: a listed size limits the body, and a body with a
+ * content encoding may match either as it was sent or decoded.
+ */
 async function readStream(
   input: Input,
   check: Check,
@@ -51,7 +57,7 @@ async function readStream(
   return (await context.web()).download(input.url, recordToServe(check), staging, context.options);
 }
 
-/** Reads the files for the checks among `steps`. A stream is read as one only if it is the only file. */
+/** Reads the files for the checks among `steps`. An input is read as a stream only if it is the only file. */
 export async function* observeGiven(
   files: readonly GivenFile[],
   steps: AsyncIterable<readonly CheckStep[]>,

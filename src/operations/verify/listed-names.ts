@@ -4,7 +4,10 @@ import type { Found } from '../../tree/tree.js';
 
 /** The names that one or more manifests list under one root. */
 export class ListedNames {
-  /** Each has a slash added, to make a new string: a name as parsed is a slice, which keeps the manifest's text alive. */
+  /**
+   * The names, each with a slash added to force a new string. A parsed name is a slice of the manifest's text, and
+   * would keep all of that text in memory.
+   */
   readonly #keys = new Set<string>();
   /** The folders that typed entries lie in. An mtree manifest need not list those, but they must be folders. */
   readonly #implied = new Set<Name>();

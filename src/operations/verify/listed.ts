@@ -86,7 +86,7 @@ export async function* checkListed(settings: ListedSettings, context: Context): 
 
   const placing = { hasSeveralRoots: roots.length > 1, liesInRoot: testForRoot(root, context) };
   const read = yield* checkEntries(manifests, { ...settings, ...placing }, context);
-  // Against a manifest that could not be read, every file would count as unlisted, and hide the real cause.
+  // If a manifest could not be read, all its files would count as unlisted, and that would hide the real cause.
   if (read.length === 0 || !read.every(({ complete }) => complete)) return;
 
   if (settings.exact) yield* findUnlisted(roots, read, settings, audit, context);

@@ -1,4 +1,4 @@
-/** From operands to manifests: their roots, and what a folder stands for. */
+/** Turns operands into manifests with their roots. A folder operand stands for the manifests that are found in it. */
 
 import { tidyPath } from '../../files/path.js';
 import { isManifestName, isReleaseListName, sidecarTarget } from '../../manifest/file-name.js';
@@ -30,7 +30,7 @@ export interface LocateSettings extends ManifestSettings {
 
 export interface Located {
   manifests: RootedManifest[];
-  /** The distinct roots. Under `--exact` a folder operand is one, even if its only manifest is a sidecar deep inside. */
+  /** The distinct roots. Under `--exact` a folder operand is one, even if its only manifest is in a subfolder. */
   roots: Tree[];
   diagnostics: Diagnostic[];
 }
@@ -46,7 +46,7 @@ interface Lists {
   problems: Problem[];
 }
 
-/** `SHA256SUMS.asc` and `SHA256.sig` may be signed manifests, or only signatures. The content tells. */
+/** `SHA256SUMS.asc` and `SHA256.sig` may be signed manifests or only signatures, so this looks at the content. */
 export async function isDetachedSignature(tree: Tree, name: Name): Promise<boolean> {
   if (!DETACHED_ENDINGS.some((ending) => name.toLowerCase().endsWith(ending))) return false;
   const bytes = await tree.open(name);
@@ -73,7 +73,8 @@ async function search(tree: Tree, audit: FilterAudit, context: Context): Promise
       const isAtTop = !name.includes('/');
       const isManifest = isAtTop ? isManifestName(name) : sidecarTarget(lastPart(name)) !== undefined;
       if (found.kind === 'failed') {
-        // On a disk, what cannot be examined may be a folder that hides a sidecar. An archive's stray members hide nothing.
+        // On a disk, what cannot be examined may be a folder that hides a sidecar. In an archive, such a member hides
+        // nothing, so it matters only if it is named like a manifest.
         if (isManifest || rootPath(tree) !== undefined) lists.problems.push(fileProblem(location, found.reason));
       } else if (isManifest) {
         if (found.kind === 'no-content')
@@ -159,7 +160,7 @@ export async function locateManifests(settings: LocateSettings, context: Context
       searched.push(root ?? context.folder(tidyPath(input.path)));
       parts.push(await findManifestsIn(context.folder(input.path), settings, context));
     } else {
-      // With --file, the files of a manifest on a site are the downloaded ones.
+      // With --file, a manifest on a site is about local downloads, so its root is the working folder.
       const local = input.kind === 'url' && scope === 'named' ? context.folder() : undefined;
       const manifest = rooted(input, root ?? local ?? (await openHome(input, context)), algorithm, true);
       parts.push({ manifests: [manifest], diagnostics: [] });

@@ -16,7 +16,10 @@ import { type LocateSettings, locateManifests } from './locate.js';
 import { stepsByNearest } from './nearest.js';
 import type { NamedSettings } from './settings.js';
 
-/** Only so many files that are not listed are hashed, for the hint that they are listed under another name. */
+/**
+ * A file that has no entry is hashed, for the hint that it is listed under another name. That is skipped if `--file`
+ * names more than this many files.
+ */
 const MOST_HASHED_FOR_HINTS = 10;
 
 async function examine(file: GivenFile, { output, as, files }: NamedSettings, context: Context): Promise<Wanted> {

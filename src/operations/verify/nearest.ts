@@ -23,13 +23,13 @@ import { asRun } from '../../run/run.js';
 import { BUNDLE_ENDINGS, BUNDLE_HEAD_BYTES, looksLikeBundle } from '../../signature/sniff.js';
 import { isDetachedSignature, type LocateSettings } from './locate.js';
 
-/** For each manifest that is passed over. */
+/** How many of its faults are reported for each manifest that is passed over. */
 const MOST_REMARKS = 5;
 
-/** What may be manifests directly in one folder, those with longer digests first. */
+/** The files directly in one folder that may be manifests. Those with longer digests come first. */
 interface FolderIndex {
   names: Name[];
-  /** By the file that each is named after. */
+  /** The sidecars among them, keyed by the file that each is named after. */
   sidecars: Map<Name, Name[]>;
 }
 
@@ -37,7 +37,7 @@ interface Read {
   path: Path;
   index: EntryIndex;
   diagnostics: Diagnostic[];
-  /** What to say when it is first passed over. */
+  /** What to report when the manifest is first passed over. */
   remarks: Diagnostic[];
   loaded: Loaded;
 }
@@ -84,7 +84,7 @@ class NearestSearch {
   async stepsFor(wanted: Wanted): Promise<CheckStep[]> {
     const refused: Diagnostic[] = [];
     const passedOver: Read[] = [];
-    /** A manifest that only lists another file of the same base name. */
+    /** The first manifest that lists only another file of the same base name. It is used if no better one is found. */
     let lastResort: [Read, passedOver: Read[]] | undefined;
     const file = (wanted.tree ?? this.#context.folder()).pathAt(wanted.location);
     for await (const [path, isSidecar] of file === undefined
@@ -126,7 +126,7 @@ class NearestSearch {
     return passedOver.flatMap((read) => read.remarks.splice(0));
   }
 
-  /** A problem is told for each file that it fails. Anything else is told once. */
+  /** Drops the diagnostics that were reported already, except problems, which are repeated for each file they fail. */
   #untold(diagnostics: readonly Diagnostic[]): Diagnostic[] {
     const untold = diagnostics.filter((diagnostic) => diagnostic.kind === 'problem' || !this.#told.has(diagnostic));
     for (const diagnostic of untold) this.#told.add(diagnostic);

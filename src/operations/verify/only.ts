@@ -29,7 +29,7 @@ function patternOf(glob: string): Pattern {
 
 export interface Only {
   globs: readonly string[];
-  /** The globs that take an entry or a file. It is chosen if there is any. */
+  /** The globs that match an entry or a file, or a folder above it. The name is chosen if there is at least one. */
   globsFor(name: Name, isFolder: boolean): string[];
   /** Whether a walk could find a match in this folder. */
   mayLieIn(folder: Name): boolean;
@@ -47,7 +47,7 @@ export function compileOnly(globs: readonly string[]): Only | undefined {
   };
 }
 
-/** The problems of the globs that took no entry. A mistyped glob must not pass for a part that is in order. */
+/** A problem for each glob that matched no entry. Otherwise a mistyped glob would check nothing and seem to pass. */
 export function unusedGlobProblems(only: Only | undefined, used: ReadonlySet<string>): Problem[] {
   const hints = ["a glob matches names as the manifest lists them, from the manifest's root"];
   const unused = only?.globs.filter((glob) => !used.has(glob)) ?? [];

@@ -44,14 +44,20 @@ export interface VerifyOptions extends WalkOptions, SignerOptions, ArchiveOption
   file?: Source | readonly Source[];
   /** The name of the entry that a single `file` is checked against. */
   as?: string;
-  /** Verify `file` against this digest, in place of a manifest: hex, `sha256:HEX`, SRI or base64. `undefined` is refused. */
+  /**
+   * Verify `file` against this digest, in place of a manifest: hex, `sha256:HEX`, SRI or base64. An explicit
+   * `undefined` is refused.
+   */
   expect?: string;
-  /** Where `file`, which must be a stream, is released once it has verified: a path, or a function that takes the bytes. */
+  /**
+   * Where to write `file` once it has verified: a path, or a function that takes the bytes. `file` must then be a
+   * stream or a URL.
+   */
   output?: string | Sink;
   /** For how many seconds to ask a site again for the files that fail. */
   wait?: number;
   shard?: Shard;
-  /** Whether to look for the likely causes of the first failures, which can mean reading a file again. Default: true. */
+  /** Whether to look for the likely causes of the first failures, which may read a file again. Default: true. */
   hints?: boolean;
 }
 

@@ -1,4 +1,4 @@
-/** Resolves the options of `verify`, once and at the door, into the settings of one of its three modes. */
+/** Resolves the options of `verify`, once and before any work starts, into the settings of one of its three modes. */
 
 import { asPath, type Path } from '../../files/path.js';
 import { isManifestName, isReleaseListName, statedAlgorithm } from '../../manifest/file-name.js';
@@ -34,7 +34,7 @@ export interface ManifestSettings {
 }
 
 interface SharedSettings {
-  /** Opens the tree that `--root` or `--inside` names, if either does. A fault of an archive is thrown with the code FILE. */
+  /** Opens the tree that `--root` or `--inside` names, if any. A fault of an archive is thrown with the code FILE. */
   openRoot(): Promise<Tree | undefined>;
   filter: Filter;
   conclusion: ConclusionSettings;
@@ -42,7 +42,7 @@ interface SharedSettings {
 
 /** What the user names with `--file`. */
 export interface FileSettings {
-  /** Under `--inside` only their labels count, which are the names of members. */
+  /** The files to check. Under `--inside` only their labels are used, as the names of the archive's members. */
   files: Input[];
   isInside: boolean;
   /** Where a stream is released once it has verified. */
@@ -55,7 +55,7 @@ export interface ListedSettings extends SharedSettings {
   manifests: ManifestSettings;
   only: Only | undefined;
   shard: Shard | undefined;
-  /** Present under `--exact`, with the files that the run writes and that are therefore not unlisted. */
+  /** This is present under `--exact`. It names the files that the run writes, which do not count as unlisted. */
   exact: { reports: Path[]; printedTo: number | undefined } | undefined;
 }
 
@@ -94,7 +94,7 @@ async function resolveRoot(
   return async () => tree;
 }
 
-/** It refuses what is wrong before any file is read. */
+/** Resolves the options into settings, and refuses invalid ones before any manifest or listed file is read. */
 export async function resolveSettings(
   sources: readonly Source[],
   options: VerifyRequest,

@@ -21,13 +21,13 @@ import type { ListedSettings } from './settings.js';
 
 /** A thing that no manifest covers. */
 interface Extra {
-  /** What its result is called. */
+  /** The name under which its result is reported. */
   name: Name;
   found: Found;
   hints?: string[];
 }
 
-/** By `Tree.identifyRoot`. */
+/** The listed names under each root, keyed by `Tree.identifyRoot`. */
 type NamesByRoot = ReadonlyMap<string, ListedNames>;
 
 function namesByRoot(read: readonly ManifestRead[]): NamesByRoot {
@@ -45,7 +45,10 @@ function isListedUnderAnyRoot(wholeName: Name, roots: NamesByRoot): boolean {
   return false;
 }
 
-/** Where a signer is required, only the signature that verified is exempt. Otherwise every possible one is. */
+/**
+ * Gathers the files that do not count as unlisted: the reports, the manifests and their signatures. If a signer is
+ * required, only the signature that verified is exempt. Otherwise every possible signature is.
+ */
 function gatherOwnFiles(read: readonly ManifestRead[], { exact }: ListedSettings, context: Context): OwnFiles {
   return new OwnFiles(context)
     .addOutputs(exact?.reports ?? [], exact?.printedTo, false)
@@ -86,7 +89,10 @@ function mayBeChosen(only: Only | undefined, name: Name, isFolder: boolean): boo
   return !only || (isFolder ? only.mayLieIn(name) : only.globsFor(name, false).length > 0);
 }
 
-/** A closed folder may hide files of any shard, so it fails them all, though only one has the finding. */
+/**
+ * An unreadable folder may hide files of any shard, so every shard fails. The shard that it belongs to reports a
+ * finding, and the others report a problem.
+ */
 function eventsFor({ name, found, hints }: Extra, inThisShard: boolean): (Finding | Problem)[] {
   const path = found.location;
   if (found.kind === 'failed') {

@@ -41,7 +41,7 @@ export function verifyManifests(sources: readonly Source[], options: VerifyReque
 }
 
 /**
- * Verifies the files that manifests list. A manifest is a path, a folder that holds manifests, bytes, a stream or a URL.
+ * Verifies the files that manifests list. A manifest is a path, a folder of manifests, bytes, a stream or a URL.
  * The verdict is `ok` only if at least one file verified and nothing failed.
  *
  * ```ts

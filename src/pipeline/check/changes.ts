@@ -17,7 +17,10 @@ export type Change =
 /** @internal */
 export interface ChangeRules {
   modes: Modes;
-  /** Whether any empty file can be another one renamed. If not, their base names must agree, since all are alike. */
+  /**
+   * Whether any two empty files can be paired as a rename. All empty files have the same digest, so if this is off
+   * their base names must agree too.
+   */
   renamesEmptyFiles: boolean;
 }
 
@@ -32,7 +35,7 @@ function keysOf({ digests }: FileRecord): string[] {
   );
 }
 
-/** Either side may be the list that offers several candidates for a digest. */
+/** Compares two records. `compare` heeds only its first record's `alternatives`, so the one with them goes first. */
 function resultOf(a: FileRecord, b: FileRecord, modes: Modes): Difference['result'] {
   return (b.digests.some(({ alternatives }) => alternatives) ? compare(b, a, modes) : compare(a, b, modes)).result;
 }
@@ -72,7 +75,10 @@ async function movements(before: Inventory, after: Inventory, rules: ChangeRules
   return changes.concat(added.filter(({ name }) => !taken.has(name)).map(({ name }) => ({ kind: 'added', name })));
 }
 
-/** @internal The changes in the order of their first names. Throws an error with the code MANIFEST if they cannot be told. */
+/**
+ * @internal The changes, sorted by `name`. Throws an error with the code MANIFEST if the two sides share no algorithm,
+ * either at all or for one file.
+ */
 export async function changesBetween(
   before: Inventory,
   after: Inventory,

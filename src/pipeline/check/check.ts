@@ -12,10 +12,10 @@ import type { RootedManifest } from '../load/manifest.js';
 
 /** A file that is to be checked. */
 export interface FileToCheck {
-  /** What its result is called. */
+  /** The name under which the file's result is reported. */
   name: Name;
   readonly location: Location;
-  /** Where it can be looked at again, for a hint. A stream has no tree, since its bytes are gone once they are read. */
+  /** The tree in which a hint can look at the file again. A stream has none, since its bytes are gone once read. */
   tree: Tree | undefined;
 }
 
@@ -58,7 +58,7 @@ export function matches(check: Check, found: FileRecord): boolean {
   return (check.anyOf ?? [check]).some(({ expected }) => compare(expected, found, 'none').result === 'same');
 }
 
-/** What a server's answer is held against. Of a bundle's subjects, any one will do. */
+/** The record that a download is compared with. For a bundle, the digest of any one subject is accepted. */
 export function recordToServe({ expected, anyOf, algorithms }: Check): FileRecord {
   if (!anyOf) return { digests: expected.digests, size: expected.size };
   const digests = anyOf.flatMap((check) => check.expected.digests);

@@ -21,7 +21,7 @@ import { type Judgement, judge } from './judge.js';
 export interface ConclusionSettings extends Policy {
   /** Whether to look for the likely causes of the first failures. */
   hints: boolean;
-  /** Absent unless the user asked, since a request that has no effect gets a warning. */
+  /** The value of `--modes`. It has no default here, since only an explicit value that has no effect is warned of. */
   modes?: Modes;
 }
 
@@ -36,7 +36,7 @@ class Conclusion {
   readonly #account: Account;
   readonly #hints: Hints | undefined;
   readonly #signatures = new Set<Signature>();
-  /** What became of the listed modes. It is empty if the manifests have none. */
+  /** The outcomes of comparing modes, and `listed` if any entry has a mode. It is empty if the manifests have none. */
   readonly #modes = new Set<Judgement['mode'] | 'listed'>();
 
   constructor(settings: ConclusionSettings, context: Context) {
@@ -104,7 +104,10 @@ class Conclusion {
   }
 }
 
-/** Yields the events that the evidence gives, and returns the verdict. A fault of a whole tree ends it with a problem. */
+/**
+ * Yields the events that the evidence gives, and returns the verdict. A fault of a whole tree, such as a damaged
+ * archive, ends the run with a problem.
+ */
 export async function* conclude(
   evidence: AsyncIterable<readonly Evidence[]>,
   settings: ConclusionSettings,

@@ -7,13 +7,13 @@ import type { Check, Observation } from './check.js';
 
 /** Facts that the verdict or its hints need, and that no finding carries. They are never shown as events. */
 export type Fact =
-  /** The run's manifests, before any of their files. A hint never points to a file that one of them lists. */
+  /** The run's manifests, sent before any of their files. A hint never points to a file that one of them lists. */
   | { kind: 'manifests'; manifests: readonly RootedManifest[] }
   | { kind: 'signatures'; signatures: readonly Signature[] }
-  /** At the end of a manifest. `listsModes` says whether any entry has a mode, even one that the run leaves out. */
+  /** This follows each manifest. `listsModes` says whether any entry has a mode, even one that the run leaves out. */
   | { kind: 'entries'; counts: EntryCounts; listsModes: boolean };
 
 export type Evidence = Observation | VerifyEvent | Fact;
 
-/** A check that is still to be read, or evidence that only keeps its place among the observations. */
+/** A check whose file is still to be read, or ready evidence that is passed along so that the order is kept. */
 export type CheckStep = Check | Evidence;

@@ -1,4 +1,4 @@
-/** Holds what was found against what was expected. It is a pure function: it reads nothing and remembers nothing. */
+/** Compares what was found with what was expected. The code here is pure: it reads nothing and remembers nothing. */
 
 import type { Finding } from '../../model/finding.js';
 import { asUnpacked, compare, type FileRecord, type Modes } from '../../model/record.js';
@@ -6,7 +6,7 @@ import { isUnread, type Unread } from '../../tree/tree.js';
 import { type Check, matches, type Observation } from './check.js';
 
 export interface Judgement {
-  /** Absent for a file that is listed without a digest, and in which nothing else is wrong. */
+  /** There is no finding for a file that is listed without a digest, and in which nothing else is wrong. */
   finding: Finding | undefined;
   /** The check that was judged. Of a bundle's subjects, it is the one that matched. */
   check: Check;

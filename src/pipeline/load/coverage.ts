@@ -9,7 +9,7 @@ import type { Manifest } from './manifest.js';
 
 const MOST_NAMED = 5;
 
-/** Enough of a digest to tell two apart for a hint: its first and its last digits. */
+/** Folds a digest's first and last four digits into a number, which is enough to tell two apart for a hint. */
 function markOf(digest: string): number {
   let mark = 0;
   for (let at = 0; at < 4; at++) {
@@ -26,7 +26,7 @@ function markOf(digest: string): number {
 export class Coverage {
   readonly #manifest: Manifest;
   readonly #digests = new Map<Algorithm, Fingerprints>();
-  /** Names that were met without a usable digest before they were met with one. */
+  /** The names whose first entry had no usable digest. A later entry may still give them one. */
   readonly #bare = new Fingerprints();
   readonly #examples = new Map<Name, Algorithm | undefined>();
   #uncovered = 0;
@@ -55,7 +55,7 @@ export class Coverage {
     );
   }
 
-  /** At the manifest's end. A file that could not be checked makes the manifest unusable. */
+  /** Call this at the manifest's end. A file that could not be checked makes the manifest unusable. */
   problems(): Problem[] {
     if (this.#uncovered === 0) return [];
     const { label, stated } = this.#manifest;

@@ -14,29 +14,32 @@ import type { Manifest } from './manifest.js';
 /** What a manifest expects of one file. Consecutive lines for one name make one expectation. */
 export interface Expectation extends FileRecord {
   kind: 'expectation';
-  /** As listed. */
+  /** The name as the manifest spells it. */
   name: Name;
-  /** The same without `./` and repeated slashes. */
+  /** The name without `./` and repeated slashes. */
   plain: Name;
   line?: number;
-  /** The digest stood alone, and the name is only what the manifest's own name implies, or `-`. */
+  /** The digest was listed without a name, so `name` is the one that the manifest's file name implies, or `-`. */
   unnamed?: boolean;
-  /** The algorithm of a digest that was left out, since another is stated. */
+  /** The algorithm of a digest that was left out because `-a` or the manifest's name states another. */
   otherAlgorithm?: Algorithm;
-  /** It is a subject of a Sigstore bundle, which is about a content and not about a name. */
+  /** The entry is a subject of a Sigstore bundle. A subject identifies a file by its content, not by its name. */
   isSubject?: boolean;
-  /** As in `RecordLine`. */
+  /** The URLs that the manifest gives for the file, where `name` is only what it would be saved as. */
   urls?: string[];
 }
 
-/** Whether a name is the one that a list means: there is such a file, or it is the file that was asked for. */
+/**
+ * Decides between two readings of an ambiguous line. A name is "meant" if a file of that name exists, or if it is the
+ * file that the user asked for.
+ */
 export type IsMeant = (listed: { name: Name; unnamed?: boolean }) => boolean | Promise<boolean>;
 
 /** Adds a digest, unless it is of another algorithm than the stated one. Such a digest is never checked. */
 export function addDigest(expected: Expectation, digest: Digest, stated: Algorithm | undefined): void {
   const last = expected.digests.at(-1);
   if (!fitsStated(digest.algorithm, stated)) expected.otherAlgorithm ??= digest.algorithm;
-  // A list that is pushed to takes room for seventeen items, which would be 130 MB more for a million entries.
+  // Pushing to an empty array reserves room for seventeen items, which costs 130 MB more for a million entries.
   else if (!last) expected.digests = [digest];
   else if (last.digest !== digest.digest || last.algorithm !== digest.algorithm) expected.digests.push(digest);
 }
@@ -45,9 +48,12 @@ function isAmbiguous(line: Line): boolean {
   return line.kind === 'entry' ? line.name.includes('%') : 'literal' in line;
 }
 
-/** One manifest's lines as expectations. The last one stays open until another name comes, or the manifest ends. */
+/**
+ * Groups one manifest's lines into expectations. The latest is held back until another name comes or the manifest ends,
+ * since the next line may add to it.
+ */
 export class Expectations {
-  /** The names of a `RECORD`'s rows that have no digest, and that could be its own. */
+  /** The names in the rows of a wheel's `RECORD` that have no digest and could stand for the `RECORD` itself. */
   readonly #recordNames: Name[] = [];
   readonly #manifest: Manifest;
   readonly #isMeant: IsMeant | undefined;
@@ -66,7 +72,10 @@ export class Expectations {
       .filter((item) => item !== undefined);
   }
 
-  /** The name under which a wheel's `RECORD` lists itself. Where it has been taken out of its folder, that must be plain. */
+  /**
+   * The name under which a wheel's `RECORD` lists itself. If the file has been moved out of its `.dist-info` folder,
+   * its path cannot tell which row that is, so a row counts only if it is the sole candidate.
+   */
   selfNames(): Name[] {
     const path = `/${this.#manifest.label.replaceAll('\\', '/')}`;
     if (path.endsWith('.dist-info/RECORD')) return this.#recordNames.filter((name) => path.endsWith(`/${name}`));
@@ -112,7 +121,10 @@ export class Expectations {
     return open === earlier ? undefined : earlier;
   }
 
-  /** Settles the lines that read in two ways. A line's own name comes first, or an added file could hide a changed one. */
+  /**
+   * Chooses a reading for each ambiguous line. The name that the parser gave the line is tried first, since otherwise
+   * adding a file under the other name could hide a changed file.
+   */
   async #decided(lines: readonly Line[]): Promise<Line[]> {
     const decided: Line[] = [];
     for (const line of lines) {
@@ -125,14 +137,14 @@ export class Expectations {
   }
 
   async #readsLiterally(line: Line, literal: readonly EntryLine[]): Promise<boolean> {
-    // Without the files, nothing says that a doubtful name is not a file's.
+    // With no files to look at, nothing rules out that a malformed line names a file, so it is read as doing so.
     if (!this.#isMeant) return line.kind === 'malformed';
     if (line.kind === 'record' && line.name !== '-' && (await this.#isMeant({ name: line.name }))) return false;
     for (const entry of literal) if (await this.#isMeant(entry)) return true;
     return false;
   }
 
-  /** BagIt's percent-encoding is undone where `bagit.txt` lies beside the list, and the literal name is not meant. */
+  /** Undoes BagIt's percent-encoding if `bagit.txt` lies beside the manifest and `isMeant` rejects the literal name. */
   async #decoded(line: EntryLine): Promise<EntryLine> {
     const name = decodeBagItName(line.name);
     if (name === line.name || !this.#isMeant) return line;

@@ -1,7 +1,7 @@
-/** Three words a slot: the two halves of a fingerprint, then its value. */
+/** Each slot of a table has three 32-bit words: the two halves of a fingerprint, and then its value. */
 const WORDS = 3;
 
-/** Many small tables, so that growing one of them never holds the event loop for long. */
+/** The map is split into many small tables, so that growing one of them never blocks the event loop for long. */
 const TABLES = 64;
 
 const random = (): number => (Math.random() * 2 ** 32) | 0;
@@ -38,11 +38,11 @@ const MOST_WAITING = 131_072;
 export class Fingerprints {
   readonly #seeds = { low: random(), high: random() };
   readonly #tables: { slots: Int32Array; used: number }[] = [];
-  /** The slots of the additions that no table has yet, and room for one more. */
+  /** The additions that have not been moved into a table yet. There is always room for one more slot. */
   #waiting = new Int32Array(WORDS * 4);
   #used = 0;
 
-  /** Stores a value, unless the text has one. */
+  /** Stores a value for the text. If the text has one already, the earlier value stays. */
   add(text: string, value = 0): void {
     this.#write(text, value);
     this.#used += WORDS;
@@ -58,7 +58,7 @@ export class Fingerprints {
     return slots[at] === 0 ? undefined : slots[at + 2];
   }
 
-  /** Writes a slot after the used ones. */
+  /** Writes the text's fingerprint and value into the first free slot of `#waiting`, without marking it as used. */
   #write(text: string, value: number): void {
     let { low, high } = this.#seeds;
     for (let at = 0; at < text.length; at++) {
@@ -68,7 +68,7 @@ export class Fingerprints {
       high = Math.imul(high ^ code, 0x85ebca77);
       high ^= high >>> 13;
     }
-    // Never zero, which marks a free slot.
+    // The lowest bit is set because a zero in this word marks a free slot.
     this.#waiting[this.#used] = low | 1;
     this.#waiting[this.#used + 1] = high;
     this.#waiting[this.#used + 2] = value;

@@ -13,7 +13,7 @@ import type { Expectation } from './expectations.js';
 import { type Loaded, type LoadSettings, loadManifest } from './load.js';
 import type { Manifest } from './manifest.js';
 
-/** Of one manifest. The rest are counted. */
+/** How many of a manifest's faulty lines are reported one by one. The rest are only counted. */
 const MOST_FAULTS = 10;
 
 /** A file's record. One from a manifest also says where and how the file was first listed. */
@@ -21,21 +21,21 @@ export type Item = FileRecord &
   Partial<Pick<Expectation, 'name' | 'line' | 'unnamed' | 'otherAlgorithm' | 'isSubject'>>;
 
 export interface Inventory {
-  /** By plain name. */
+  /** The records, keyed by name without `./` and repeated slashes. */
   files: Map<Name, Item>;
   algorithms: Set<Algorithm>;
-  /** Its records have types, so links and folders are among them. */
+  /** The records have types, as an mtree manifest's do, so links and folders are among them. */
   isDescribed: boolean;
 }
 
-/** The record that has all that two records of one file say, or nothing if they contradict each other. */
+/** Combines two records of one file. Returns undefined if they contradict each other. */
 export function unionOf(earlier: Item, later: Item): Item | undefined {
   const union = joinRecords([earlier, later]);
   const hasTwoOfOne = new Set(union.digests.map(({ algorithm }) => algorithm)).size < union.digests.length;
   return hasTwoOfOne || compare(earlier, later).result === 'different' ? undefined : { ...later, ...earlier, ...union };
 }
 
-/** What is wrong with a file whose two records have no union. */
+/** Says, for a message, how two records of one file contradict each other. */
 export function conflictOf(earlier: FileRecord, later: FileRecord): string {
   const { digests, reason } = compare(earlier, later);
   const digestsDiffer = digests.some(({ expected, actual = expected }) => actual !== expected);
@@ -43,8 +43,9 @@ export function conflictOf(earlier: FileRecord, later: FileRecord): string {
 }
 
 /**
- * Reads a manifest as under `--strict`. The filter applies to its names too, or a file that is left out of the other
- * side would count as removed. The inventory is of no use if a problem was yielded.
+ * Reads a whole manifest, and treats a malformed line as a problem, as `--strict` does. The filter applies to its names
+ * too, since a file that is filtered out of the other side of a comparison would otherwise count as removed. The
+ * inventory must not be used if a problem was yielded.
  */
 export async function* loadInventory(
   manifest: Manifest,
@@ -81,7 +82,7 @@ export async function* loadInventory(
   const coverage = new Coverage(manifest);
   for (const item of bare) if (files.get(item.plain)?.digests.length === 0) coverage.add(item.plain, item);
   if (faultCount > MOST_FAULTS) faults.push(`${count(faultCount - MOST_FAULTS, 'more line')} cannot be used either`);
-  // The lines of what is no manifest at all are not worth naming.
+  // If the load failed, the file may be no manifest at all, so its faulty lines are not worth reporting.
   const told = loaded.complete ? faults : [];
   yield [...told.map((text) => problem('MANIFEST', `${shown(manifest.label)}: ${text}`)), ...coverage.problems()];
   return { ...loaded, files, algorithms, isDescribed };

@@ -29,7 +29,7 @@ function hintsFor(start: Buffer, fault: MalformedLine | undefined): string[] {
   return fault ? [`line ${fault.line}: ${fault.reason}`] : [];
 }
 
-/** The error for a manifest whose bytes could not be read. An error that is ours already passes through. */
+/** The error for a manifest whose bytes could not be read. A `SumgateError` is returned unchanged. */
 export function unreadable({ input }: Manifest, cause: unknown): SumgateError {
   const ours = cause instanceof SumgateError ? cause : outOfMemory(cause);
   if (ours) return ours;
@@ -71,7 +71,7 @@ export async function* readManifestLines(
     for await (const chunk of bytes) {
       yield* paced(parser.push(chunk));
       size += chunk.length;
-      // A disk image that was named in its manifest's place is not worth reading to its end.
+      // The user may have named a disk image in place of its manifest, and that is not worth reading to its end.
       if (entries === 0 && size > 2 * LINE_LIMIT && looksBinary(parser.start)) break;
     }
     yield* paced(parser.end());

@@ -20,29 +20,29 @@ import { withOperandHint } from './operand-hint.js';
 import type { Trust } from './trust.js';
 
 export interface LoadSettings {
-  /** With it, nothing is parsed until a signature has verified. */
+  /** The signers to require. If this is given, nothing is parsed until a signature has verified. */
   trust?: Trust;
-  /** Settles a line that reads in two ways. Without it, no file is touched. */
+  /** Chooses between the two readings of an ambiguous line. Without it, no listed file is looked up. */
   isMeant?: IsMeant;
   /** A manifest that lists nothing is no problem. */
   mayBeEmpty?: boolean;
-  /** It is one operand among several, so it may be a site or a download whose flag was forgotten. */
+  /** The manifest is one of several operands, so it may really be a site or a download whose flag was forgotten. */
   mayBeMistaken?: boolean;
 }
 
 export interface Loaded {
-  /** It was read to its end, so all that it lists is known. If not, a problem has said why. */
+  /** The manifest was read to its end, so all that it lists is known. If not, a problem has said why. */
   complete: boolean;
   signatures: Signature[];
-  /** Where a signature was required: the manifest as it was verified, and the file of the signature that verified. */
+  /** If a signature was required: the manifest's verified bytes, and the signature file that verified them. */
   verified?: { manifest: Input; signatures: Input[] };
-  /** The names under which it lists itself without a digest. */
+  /** The names under which the manifest lists itself without a digest, as a wheel's `RECORD` does. */
   selfNames: Name[];
-  /** How it was written. Absent unless it is a text that was read to its end. */
+  /** How the manifest was written. This is absent for a bundle, after a failure, and if a signature was required. */
   form?: Pick<Parser, 'style' | 'leadingComments' | 'signed'>;
 }
 
-/** The test for a name that is meant, where all of a tree's listed files are to be checked. */
+/** An `IsMeant` that accepts a name if the tree has it. It suits a run that checks all the listed files. */
 export function existsIn(tree: Tree): IsMeant | undefined {
   return tree.has && (async ({ name }) => Boolean(await tree.has?.(name)));
 }
@@ -55,7 +55,10 @@ async function readWholeManifest(manifest: Manifest, bytes: AsyncIterable<Uint8A
   throw new SumgateError('MANIFEST', `${shown(manifest.label)}: ${tooLargeToHold().message}`);
 }
 
-/** A bundle over one file does not name it, but `tool.tgz.sigstore.json` implies `tool.tgz`. */
+/**
+ * Turns a bundle's subjects into expectations. A bundle that signs one file does not name it, so the name comes from
+ * the bundle's own: `tool.tgz.sigstore.json` implies `tool.tgz`.
+ */
 function expectationsOf(subjects: readonly Subject[], manifest: Manifest): (Expectation | Note)[] {
   const { input, stated } = manifest;
   const fileName = fileNameOf(input) ?? '';
@@ -87,7 +90,8 @@ async function* loadSigned(manifest: Manifest, trust: Trust, expectations: Expec
   const bytes = await readWholeManifest(manifest, context.bytesOf(input));
   const opened = await trust.open({ label, bytes }, input);
   const { scheme, signature, warning } = opened;
-  // An embedded signature does not cover what lies around it. The envelope's reader refuses checksum lines there.
+  // An embedded signature does not cover the text around it. So the whole file is parsed once, only to let the parser
+  // refuse any checksum line that lies outside the signed part.
   if (opened.kind === 'text' && !signature) for await (const _ of readManifestLines(manifest, [bytes], context.signal));
   if (warning) yield [about(manifest, warning)];
   if (opened.kind === 'subjects') yield expectationsOf(opened.subjects, manifest);

@@ -22,7 +22,7 @@ export interface Manifest {
 /** A manifest, and the tree that its names start from. */
 export interface RootedManifest extends Manifest {
   root: Tree;
-  /** The user named this very manifest, or it is the sidecar of the file that they named. */
+  /** The user named this manifest itself and not its folder, or it is the sidecar of a file that they named. */
   chosen: boolean;
   /** The user named the root, so no file outside it can be the one that they mean. */
   isRootGiven?: boolean;
@@ -38,7 +38,7 @@ export function describeManifest(input: Input, asked: Algorithm | undefined): Ma
   return { input, label, stated: asked ?? named };
 }
 
-/** The tree that a manifest lies in: its folder on a disk, in an archive or on a site. A stream's is the working folder. */
+/** Opens the folder that holds a manifest, on a disk, in an archive or on a site. A stream gets the working folder. */
 export async function openHome(input: Input, context: Context): Promise<Tree> {
   if (input.kind === 'url') return (await context.web()).site(folderUrl(input.url));
   if (input.kind === 'member') return input.tree.below(input.name.replace(/\/?[^/]*$/, ''));
@@ -46,7 +46,7 @@ export async function openHome(input: Input, context: Context): Promise<Tree> {
 }
 
 export function rooted(input: Input, root: Tree, asked: Algorithm | undefined, chosen: boolean): RootedManifest {
-  // A hint may need to read it again.
+  // A stream is made replayable because a hint may need to read the manifest again.
   const source = input.kind === 'stream' ? { ...input, bytes: replayable(input.bytes) } : input;
   return { ...describeManifest(source, asked), root, chosen };
 }

@@ -4,7 +4,7 @@ import { fileNameOf, type Input } from '../../run/input.js';
 import { Unsigned } from '../../signature/unsigned.js';
 import { IsWebPage } from './lines.js';
 
-/** The problem of one operand among several, which may be a site or a download that lacks its flag. */
+/** Adds a hint to the problem of an operand that may really be a site or a download, given without its flag. */
 export function withOperandHint(problem: Problem, error: unknown, input: Input): Problem {
   const name = fileNameOf(input) ?? '';
   if (isManifestName(name) || isReleaseListName(name)) return problem;

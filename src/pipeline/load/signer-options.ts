@@ -4,7 +4,7 @@ import type { Source } from '../../run/input.js';
 import { ANY, KEY, KEYS, type OptionTypes, TEXT } from '../../run/library-options.js';
 import { checkSignerOptions } from '../../signature/options.js';
 
-/** Who must have signed each manifest. Setting one of these to `undefined` is refused, unless another names a signer. */
+/** Who must have signed each manifest. A signer option set to `undefined` is refused, unless another has a value. */
 export interface SignerOptions {
   /** Public keys, of which any one may have signed: a key file's path or bytes, or a minisign key as it is printed. */
   key?: string | Uint8Array | readonly (string | Uint8Array)[];
@@ -21,7 +21,7 @@ export interface SignerOptions {
   trustedRoot?: string | Uint8Array;
 }
 
-/** @internal Whether a signature is required. It refuses a wrong combination. */
+/** @internal Whether the options require a signature. Throws a usage error for an invalid combination of them. */
 export function namesSigner(options: SignerOptions): boolean {
   const { key, identity, identityRegexp, issuer, repo, signature, trustedRoot } = options;
   if (key !== undefined && listOf(key).length === 0) throw usageError('the list of keys is empty');

@@ -1,4 +1,4 @@
-/** What a listed name may have been before Windows, macOS or an editor had it. */
+/** Other spellings of a listed name, which Windows, macOS or an editor may have altered. */
 
 import type { Name } from '../../model/name.js';
 import { trimBlanks } from '../../model/text.js';
@@ -11,7 +11,7 @@ export function hasOtherSpellings(name: Name): boolean {
   return CHANGEABLE.test(name);
 }
 
-/** Another spelling of a name that is absent, if the tree has a file of that spelling. */
+/** If the tree lacks a name but has another spelling of it, returns that spelling. */
 export async function respelled(tree: Tree, name: Name): Promise<Name | undefined> {
   if (!hasOtherSpellings(name)) return undefined;
   const spellings = [name, name.replaceAll('\\', '/')]
@@ -25,7 +25,7 @@ export async function respelled(tree: Tree, name: Name): Promise<Name | undefine
 
 export const COMPRESSION_ENDINGS = ['.gz', '.xz', '.zst', '.bz2'];
 
-/** The name that a compressed file has once it is uncompressed. Nothing for any other name. */
+/** The name that a compressed file has once it is uncompressed, or undefined if the name is not of such a file. */
 export function withoutCompression(name: Name): Name | undefined {
   const ending = COMPRESSION_ENDINGS.find((other) => name.endsWith(other));
   return ending ? name.slice(0, -ending.length) : /\.t[gx]z$/.test(name) ? `${name.slice(0, -4)}.tar` : undefined;

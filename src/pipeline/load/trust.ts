@@ -62,7 +62,7 @@ export class Trust {
       if (!beside || (beside.path !== undefined && !tryStat(beside.path)?.isFile())) continue;
       try {
         const signature = await this.#read(beside);
-        // A site with a fallback page answers every request.
+        // A site with a fallback page answers every request, so an HTML answer means that there is no signature.
         if (beside.kind !== 'url' || !looksLikeHtml(signature.bytes)) signatures.push(signature);
       } catch (error) {
         if (!(error instanceof SumgateError) || error.code !== 'SIGNATURE') throw error;
@@ -72,7 +72,7 @@ export class Trust {
     return openSigned(manifest, signatures, false, signers).catch((error) => {
       const [first] = failures;
       if (!first || !(error instanceof SumgateError) || error.code !== 'SIGNATURE') throw error;
-      // A store may refuse a file that it does not have, so on a site the failure is only a hint.
+      // An object store may answer "forbidden" for a file that it lacks, so on a site the failure is only a hint.
       if (signatures.length === 0 && input.kind !== 'url') throw first;
       const hints = [first.message, ...error.hints];
       throw error instanceof Unsigned

@@ -13,7 +13,10 @@ import type { Inventory, Item } from '../load/inventory.js';
 
 import type { Target } from './targets.js';
 
-/** @internal What is to be written, sorted by name. An mtree manifest is written from `things`, where there are any. */
+/**
+ * @internal What is to be written, sorted by name. `things` holds whole records of files, links and folders. If it is
+ * present, an mtree manifest is written from it and not from `entries`.
+ */
 export interface ManifestContents {
   entries: Entry[];
   things?: readonly MtreeThing[];
@@ -23,7 +26,7 @@ export interface ManifestContents {
   formatted?: ReadonlyMap<Target, readonly string[]>;
 }
 
-/** An mtree manifest that has something under a file or a link contradicts itself. */
+/** Refuses a name that lies under a listed file or link, since the mtree manifest would contradict itself. */
 function checkNesting(name: Name, files: Inventory['files']): void {
   for (let end = name.indexOf('/'); end > 0; end = name.indexOf('/', end + 1)) {
     const parent = files.get(name.slice(0, end));
@@ -63,7 +66,7 @@ export async function gatherContents(
   return { entries: await sortByName(entries, pace), things: things && (await sortByName(things, pace)) };
 }
 
-/** @internal One target's text, some whole records at a time, from the contents of all the targets. */
+/** @internal Picks one target's part of the contents, and gives its text in pieces that each hold whole records. */
 export function recordsOf(
   target: Target,
   { entries, things, comments, formatted }: ManifestContents,

@@ -12,10 +12,10 @@ import type { Context } from '../../run/context.js';
 /** Takes the bytes that have verified, a chunk at a time. */
 export type Sink = (bytes: Uint8Array) => void | Promise<void>;
 
-/** @internal The context closes it when the run ends. */
+/** @internal Bytes that are held back until they have verified. The context frees their file when the run ends. */
 export interface Held {
   bytes: Pick<ScratchFile, 'write' | 'restart'>;
-  /** Call it only once the verdict is a pass. */
+  /** Delivers the bytes to the output. Call it only once the verdict is a pass. */
   release(): Promise<void>;
 }
 
@@ -34,7 +34,7 @@ export function holdInSpool(output: Path | Sink, context: Context): Held {
   return { bytes: spool, release };
 }
 
-/** @internal Holds the bytes in a hidden file that becomes the output, so that a large download needs room only once. */
+/** @internal Holds the bytes in a hidden file that becomes the output, so a large download needs room only once. */
 export function holdBeside(path: Path, unnamed: boolean, context: Context): Held {
   const file = context.own(new StagedFile({ path, unnamed, isUnverified: true }));
   return { bytes: file, release: () => file.finish().then(() => commitFiles([file], context.signal)) };

@@ -23,7 +23,10 @@ export function signaturePaths(manifests: readonly unknown[], options: SignerOpt
   return paths.flatMap((path) => SIGNATURE_FILE_ENDINGS.map((ending) => path + ending));
 }
 
-/** @internal `inputs` are options as a caller gave them, each one source or a list. Only those that are paths count. */
+/**
+ * @internal Throws if an output is also an input. `inputs` holds option values as the caller gave them, each one source
+ * or a list of sources. Only those that are paths are compared.
+ */
 export function refuseOverwrite(outputs: readonly Path[], inputs: readonly unknown[]): void {
   const resolver = new Resolver();
   const placeOf = (path: string): Path => resolver.entry(finalTarget(asPath(path)));

@@ -10,10 +10,10 @@ import { usageError } from '../../model/error.js';
 import { looksBinary } from '../../model/sniff.js';
 import { shown } from '../../model/text.js';
 
-/** How much of an existing output is looked at, to tell a manifest from a payload. */
+/** How much of an existing output is read, to tell a manifest from a payload, which is any other kind of file. */
 const SAMPLE_BYTES = 64 * 1024;
 
-/** Most of its first lines must be checksum lines: a payload may hold a few by chance. */
+/** Whether at least half of a file's first lines are checksum lines. Any other file may hold a few by chance. */
 export async function readsAsManifest(path: Path): Promise<boolean> {
   const parser = new Parser(baseNameOf(path), statedAlgorithm(baseNameOf(path)));
   const counts = { entries: 0, malformed: 0 };
@@ -43,8 +43,9 @@ function extensionOf(path: Path): string | undefined {
 }
 
 /**
- * Refuses to replace a file that is no manifest, if it is binary data, is one of the `inputs`, or has the
- * ending of one of the `operands`. A shell turns `-o *.sh` into an output and operands of that kind.
+ * Refuses to replace a file that is no manifest, if it is binary data, is one of the `inputs`, or has the extension of
+ * one of the `operands`. That last rule catches `-o *.sh`, which a shell expands so that the first script becomes the
+ * output and the others become operands.
  */
 export async function refusePayload(
   output: Path,

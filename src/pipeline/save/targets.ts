@@ -35,7 +35,7 @@ export const OUTPUT_TYPES: OptionTypes<OutputOptions> = {
 
 /** @internal */
 export interface Target extends FormatOptions {
-  /** Absent for the manifest that the caller prints. */
+  /** The file to write. There is none for the manifest that the caller prints. */
   path: Path | undefined;
   algorithms: readonly Algorithm[];
   format: Format;
@@ -69,14 +69,17 @@ export function resolveTargets(options: OutputOptions): Target[] {
   return targets;
 }
 
-/** @internal An output that ends in `.mtree` had its meaning before sumgate wrote mtree, and keeps it. */
+/**
+ * @internal Warns of each output that ends in `.mtree` but gets checksum lines. Such an output got them before sumgate
+ * could write mtree, so the ending alone does not choose that format.
+ */
 export function warningsOn(targets: readonly Target[], { format }: FormatOptions): Note[] {
   return targets
     .filter((target) => !format && target.format !== 'mtree' && target.path?.toLowerCase().endsWith('.mtree'))
     .map(({ path = '' }) => note(`${shown(path)} gets checksum lines; for mtree, add --format mtree`));
 }
 
-/** @internal The outputs that are files in a folder. */
+/** @internal The paths of the outputs that are ordinary files, and not pipes or devices. */
 export function savedPaths(targets: readonly Target[]): Path[] {
   return targets.flatMap(({ path }) => (path === undefined || isStreamPath(path) ? [] : path));
 }

@@ -1,4 +1,4 @@
-/** Watches the names that a run meets, to warn of walking flags that had no effect, or not the effect that was meant. */
+/** Watches the names that a run meets, to warn of filter flags that had no effect, or not the intended one. */
 
 import { absolutePath, workingFolder } from '../../files/lookup.js';
 import { nameBelow, nameOf, type Path, relativePath } from '../../files/path.js';
@@ -52,7 +52,7 @@ function folderWarnings(folders: readonly Name[]): string[] {
   ];
 }
 
-/** An operation makes one, walks with the settings that it gives, and asks for its warnings at the end. */
+/** An operation makes one audit, walks with the settings that the audit gives, and asks for its warnings at the end. */
 export class FilterAudit {
   readonly filter: Filter;
   #unmatched: UnmatchedGlob[];
@@ -99,7 +99,7 @@ export class FilterAudit {
     return { admits: isNotExcluded, skipLinks, onMeet };
   }
 
-  /** Takes a name that the filter is asked about, from a walk or from a manifest. */
+  /** Records that the filter was asked about a name, from a walk or from a manifest. */
   meet(name: Name, isFolder: boolean): void {
     this.#hadEffect = true;
     const folder = isFolder ? undefined : this.filter.passedOverFolder(name);

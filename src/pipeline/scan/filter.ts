@@ -1,4 +1,4 @@
-/** The walking flags, as the tests that a listing asks of each name. None of the tests changes anything. */
+/** Turns `--include`, `--exclude` and the like into tests on names. None of the tests has a side effect. */
 
 import { readWhole } from '../../files/read.js';
 import { systemError } from '../../files/system-error.js';
@@ -18,20 +18,26 @@ export interface Filter {
   options: WalkOptions;
   /** Whether to take a file or enter a folder that a walk has met. */
   admits: Matcher;
-  /** The same for a path that the user named. Naming a hidden file takes it. */
+  /** Whether to take a path that the user named. A hidden file that is named is taken even under `--skip-hidden`. */
   admitsStart: Matcher;
-  /** The same for a name in a manifest, which is taken if a walk would have reached it. */
+  /** Whether to take a name from a manifest. It is taken if a walk would have reached it. */
   admitsListed: Matcher;
   /** Like `admits`, but without `--include`, which is about the files to check and not about their manifests. */
   isNotExcluded: Matcher;
-  /** If a file is left out only because a wildcard in `--include` takes no folder: the folder that it matches. */
+  /**
+   * A wildcard in `--include` takes files, but not the content of a folder that it matches. If that is the only reason
+   * why a file is left out, this returns that folder.
+   */
   passedOverFolder(name: Name): Name | undefined;
   skipLinks: boolean;
 }
 
 const IGNORE_FILE_LIMIT = 16 * 2 ** 20;
 
-/** The rules of all the ignore files, in order. None is ever read unasked: one inside the tree could hide an added file. */
+/**
+ * Compiles the rules of the named ignore files, in order. An ignore file is never read unless the user names it, since
+ * one that was planted in the tree could hide an added file.
+ */
 async function readIgnoreFiles(paths: readonly string[], context: Context): Promise<Matcher> {
   if (paths.length === 0) return () => false;
   const texts: string[] = [];

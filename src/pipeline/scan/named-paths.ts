@@ -1,4 +1,4 @@
-/** Gives the paths that a user typed their names under a root. */
+/** Turns the paths that a user typed into names under a root. */
 
 import { inPieces } from '../../async/pace.js';
 import { namesUnder, type Resolver, tryStat, workingFolder } from '../../files/lookup.js';
@@ -8,7 +8,7 @@ import { usageError } from '../../model/error.js';
 import { shellWord, shown } from '../../model/text.js';
 import { shownPath } from '../../model/url.js';
 
-/** Refuses a `--root` that is no folder. `takesUrl` says whether a site would have done. */
+/** Refuses a `--root` that is no folder. `takesUrl` says whether the command also accepts a site there. */
 export function checkRoot(root: string, takesUrl = false): Path {
   const stats = tryStat(asPath(root));
   if (stats?.isDirectory()) return asPath(root);
@@ -47,7 +47,7 @@ export async function namePaths(
     if (location === '' || location.includes('\0')) throw usageError(`'${shown(location)}' cannot be a path`);
     const name = nameUnderRoot(location);
     const typed = name ?? nameOf(location);
-    // What does not exist is reported as that, by the walk.
+    // A path that does not exist is let through, so that the walk reports it as missing.
     if (name !== undefined || !tryStat(location)) return { name: typed, location };
     if (advice) {
       throw usageError(
@@ -55,7 +55,7 @@ export async function namePaths(
         advice(commonFolder(paths.filter(tryStat), resolver)),
       );
     }
-    // As typed, it would be read as a name under the root.
+    // A reader of the manifest would look for the typed name under the root, and might find another file there.
     const misread = pathOf(root, typed || '.');
     if (!/^\.\.(?:\/|$)/.test(typed) && String(misread) !== typed && tryStat(misread)) {
       throw usageError(`${shown(location)} lies outside the root, which has another file of that name`);

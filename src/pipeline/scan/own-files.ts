@@ -1,6 +1,7 @@
 /**
- * Manifests, their signatures and reports often lie in the very tree that they describe. This is the one rule for
- * them: a run's own file is the folder entry that it reads or writes, under any spelling that reaches that entry.
+ * Manifests, their signatures and reports often lie in the very tree that they describe, and must be left out of its
+ * listing. These are the run's "own files". One rule identifies them: an own file is the folder entry that the run
+ * reads or writes, under any spelling of a path that reaches that entry.
  */
 
 import { type BigIntStats, fstatSync } from 'node:fs';
@@ -20,10 +21,13 @@ export function signaturesBeside(input: Input): Input[] {
   return SIGNATURE_FILE_ENDINGS.flatMap((ending) => inputBeside(input, ending) ?? []);
 }
 
-/** Some folder entries, which are found again under any spelling that reaches them. */
+/** A set of folder entries, each of which is recognised under any spelling of its path. */
 class FileSet {
   readonly #context: Context;
-  /** By folded base name, so that the disk is asked about hardly any other file. `places` is filled when first needed. */
+  /**
+   * The inputs, keyed by base name with case and Unicode form folded, so that the disk is asked about hardly any other
+   * file. `places` holds their resolved locations, and is filled when first needed.
+   */
   readonly #files = new Map<Name, { inputs: Input[]; places?: Set<Location> }>();
 
   constructor(context: Context) {
@@ -39,7 +43,7 @@ class FileSet {
     }
   }
 
-  /** Those with the base name of this name. */
+  /** The inputs that have the same base name as `name`. */
   namesakes(name: Name): readonly Input[] {
     return this.#files.get(foldedName(lastPart(name)))?.inputs ?? [];
   }
@@ -60,7 +64,7 @@ export class OwnFiles {
   readonly #context: Context;
   readonly #files: FileSet;
   readonly #signatures: FileSet;
-  /** The file behind a descriptor, on a system that does not tell its path. */
+  /** The file that the run's output is redirected to, on a system that cannot tell a descriptor's path. */
   #printed: BigIntStats | undefined;
 
   constructor(context: Context) {
@@ -69,19 +73,22 @@ export class OwnFiles {
     this.#signatures = new FileSet(context);
   }
 
-  /** These very entries. What one of them links to is another file, since a link could otherwise hide any. */
+  /** Adds exactly these entries. A link's target is not added, since a link could then hide any file. */
   add(inputs: readonly Input[]): this {
     this.#files.add(inputs);
     return this;
   }
 
-  /** These count only where they are regular files. A link under a signature's name could expose any file. */
+  /** Adds signatures. They count only as regular files, since a link under a signature's name could expose any file. */
   addSignatures(inputs: readonly Input[]): this {
     this.#signatures.add(inputs);
     return this;
   }
 
-  /** Files that the run writes, which is done through a link; and the file that a descriptor is redirected to. */
+  /**
+   * Adds the files that the run writes, and the file that `fd` is redirected to. Writing follows a link, so the links'
+   * targets are added too. With `signed`, so are the possible signatures of them all.
+   */
   addOutputs(paths: readonly Path[], fd: number | undefined, signed: boolean): this {
     const stats = fd === undefined ? undefined : attempt(() => fstatSync(fd, { bigint: true }));
     const printed = stats?.isFile() ? realPath(asPath(`/proc/self/fd/${fd}`)) : undefined;
@@ -98,7 +105,7 @@ export class OwnFiles {
     return Boolean(stats && this.#printed && identityOf(stats) === identityOf(this.#printed));
   }
 
-  /** The same, or a link to such a file. No manifest can list that link rightly, since it would list itself. */
+  /** Like `has`, but also true of a link to an own file. A manifest that listed that link would be listing itself. */
   hasOrLinksTo(tree: Tree, found: Found): boolean {
     if (this.has(tree, found)) return true;
     const path = found.isLink && found.kind !== 'link' ? tree.pathAt(found.location) : undefined;
@@ -109,8 +116,8 @@ export class OwnFiles {
   }
 
   /**
-   * A listing as a manifest can record it: without the run's own files. A link under a signature's name has no content
-   * to record, since signing would write through it.
+   * Removes the run's own files from a listing, so that a manifest can record the rest. A link under a signature's name
+   * is marked as having no content, since signing would write through it.
    */
   recordable<T extends Found>(tree: Tree, listing: readonly T[]): T[] {
     const isSignatureLink = (found: T): boolean =>
@@ -121,7 +128,7 @@ export class OwnFiles {
       .map((found) => (isSignatureLink(found) ? { ...found, kind: 'no-content', reason } : found));
   }
 
-  /** Whether a file is a byte-identical copy, under the same name, of one that lies outside the tree. */
+  /** Whether a file is a byte-identical copy, under the same name, of an own file that lies outside the tree. */
   async hasCopy(tree: Tree, { kind, name, location, isLink }: Found): Promise<boolean> {
     if (kind !== 'file' || isLink) return false;
     for (const original of [...this.#files.namesakes(name), ...this.#signatures.namesakes(name)]) {

@@ -1,4 +1,4 @@
-/** The files that `dupes` and `stamp` may touch, and how they tell that one has changed under their hands. */
+/** Finds the files that `dupes` and `stamp` may touch, and tells whether one has changed during the run. */
 
 import { lstatSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
@@ -16,9 +16,9 @@ import type { Filter } from './filter.js';
 import { FilterAudit } from './filter-audit.js';
 import { namePaths } from './named-paths.js';
 
-/** What is known of a file without reading it. Not its change time, which our own linking moves. */
+/** What is known of a file without reading it. The change time is left out, since our own linking alters it. */
 interface FileState {
-  /** The same for every hard link to one file. The size and time tell apart files whose numbers collide. */
+  /** All hard links to one file share this id. Its size and time tell apart files whose inode numbers collide. */
   id: string;
   device: number;
   size: number;
@@ -29,12 +29,12 @@ interface FileState {
 
 /** A regular file, as it was before it was hashed. */
 export interface RegularFile extends NamedPath {
-  /** The place of the earliest operand that holds it, counted from 0. */
+  /** The index of the earliest operand that contains the file, counted from 0. */
   operand: number;
   state: FileState;
 }
 
-/** Nothing for anything but a regular file. */
+/** Returns undefined for anything but a regular file. */
 function readState(path: Path): FileState | undefined {
   const stats = lstatSync(fsPath(path));
   const { dev, ino, size, mtimeMs, mode, uid, gid } = stats;
@@ -48,7 +48,7 @@ export function isUnchanged({ location, state }: RegularFile): boolean {
   return isDeepStrictEqual(current, state);
 }
 
-/** A file that is found, or what there is to say of a thing that is skipped or cannot be examined. */
+/** A file that was found, or a note or problem about something that was skipped or could not be examined. */
 export type SearchItem = (RegularFile & { kind: 'file' }) | Note | Problem;
 
 /** Returns the function that says which is the earliest of these places to hold a name. */
@@ -99,7 +99,7 @@ export async function* findRegularFiles(
   yield audit.warnings();
 }
 
-/** All that a search found: its files in name order, and what it had to say. */
+/** Splits a search's items into its files, in name order, and its notes and problems. */
 export async function sortFound(
   searched: readonly SearchItem[],
   signal: AbortSignal | undefined,

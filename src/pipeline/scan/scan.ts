@@ -20,7 +20,7 @@ export interface Scanned {
 
 export interface ScanSettings {
   algorithms: readonly Algorithm[];
-  /** A thing with no content is a problem, and not a note. */
+  /** Something with no content, such as a FIFO or a dangling link, is a problem and not a note. */
   strict?: boolean;
   /** Record types, modes and targets. The listing must have been made with `describe` too. */
   describe?: boolean;
@@ -31,8 +31,8 @@ export interface ScanSettings {
 type ScanStep = (Request & { name: Name }) | Note | Problem;
 
 /**
- * Everything in a tree that the audit's filter lets through, and that is also `within` some part of it, if that is given.
- * The tree must be one that can be listed.
+ * Lists everything in a tree that the audit's filter admits, and that `within` admits too if it is given. Throws if the
+ * tree cannot be listed.
  */
 export function listTree(
   tree: Tree,

@@ -23,8 +23,8 @@ export interface DigestSettings {
 }
 
 /**
- * A tree's digest is that of the manifest which `create` prints for it, and its size is that of its files.
- * There is none if a problem is yielded.
+ * A tree's digest is that of the manifest which `create` prints for it, and its size is the sum of its files' sizes.
+ * Returns undefined if a problem was yielded.
  */
 export async function* digestTree(
   tree: Tree,
@@ -52,7 +52,7 @@ export async function* digestTree(
   return { digests: [{ algorithm, digest: digests[0] as string }], size };
 }
 
-/** The same for any input. */
+/** Digests a folder as `digestTree` does, and any other input by its bytes. Returns undefined after a problem. */
 export async function* digestInput(
   input: Input,
   settings: DigestSettings,

@@ -16,7 +16,7 @@ export const MOST_BYTES = 32 * 2 ** 20;
 
 const MOST_UNCOMPRESSED_BYTES = 256 * 2 ** 20;
 
-/** Nothing where the algorithm is not available here. */
+/** Hashes some bytes. Returns undefined if the algorithm is not available on this machine. */
 export async function tryDigest(bytes: Buffer, algorithm: Algorithm): Promise<string | undefined> {
   const hasher = await loadHasher(algorithm).catch(() => undefined);
   hasher?.reset();
@@ -41,7 +41,10 @@ async function underOtherAlgorithm(bytes: Buffer, { algorithm, expected }: Compa
   return undefined;
 }
 
-/** A large file is not uncompressed for a hint. Then its name must tell, by being the listed one with an ending. */
+/**
+ * Gives a hint if the listed digest is of the file once uncompressed. A large file is not uncompressed to find out. It
+ * gets a tentative hint if its name is the listed one plus a compression ending.
+ */
 async function onceUncompressed(
   path: Path,
   size: number,

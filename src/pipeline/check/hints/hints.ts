@@ -23,8 +23,8 @@ const MOST_HINTED = 10;
 const MOST_WAIT_MS = 1000;
 
 /**
- * The files that some manifests list: by their absolute paths on a disk, and else by their names. There are none if one
- * of the manifests cannot be read again.
+ * Reads the manifests again for the files that they list. A file on a disk is keyed by its absolute path, and any other
+ * by its name. Returns undefined if a manifest that came as a stream cannot be read again.
  */
 async function readListedFiles(
   manifests: readonly RootedManifest[],
@@ -75,7 +75,8 @@ export class Hints {
   consider(finding: Finding, check: Check, known: string[] | undefined): void {
     const { kind } = finding;
     this.#sawFailure ||= kind !== 'ok';
-    // Of two digests for one name, one fails. If that is the first, the second line still gets the hint.
+    // If a name has two digests, one must fail. Only the second line counts as disputed, so it gets the hint even when
+    // it passes and the first line is the one that failed.
     if (this.#sawFailure && check.isDisputed?.(check.expected)) {
       finding.hints = ['the manifest lists this name with two digests, and both cannot match'];
     } else if (kind !== 'ok' && known?.length) finding.hints = known;
@@ -106,7 +107,7 @@ export class Hints {
       if (strip !== undefined) return `the names would match with --strip-components ${strip}`;
       return this.#topFolderHint(tree, plainName(check.name));
     }
-    // A tree that cannot look names up can only say where it was asked.
+    // A site cannot be searched for the missing file, so the hint can only say where it was requested.
     if (tree && !tree.has && manifest) return `the files were asked for under ${manifest.root.location}`;
     for await (const [hint, cure] of path ? missingHints(check, path) : []) {
       if (cure === undefined || (tryStat(cure)?.isFile() && (await this.#isUnlisted(cure)))) return hint;
@@ -127,7 +128,7 @@ export class Hints {
     return `the archive has no folder ${shown(top)}, which the names start with; write the manifest with --root ${shellWord(top)}`;
   }
 
-  /** Another listed file is no cure for a missing one: checking it instead would hide the loss. */
+  /** A hint must not offer a listed file in place of a missing one, since checking that instead would hide the loss. */
   async #isUnlisted(path: Path): Promise<boolean> {
     const listed = await this.#listedFiles();
     return listed !== undefined && listed.get(absolutePath(path)) === undefined;

@@ -1,4 +1,4 @@
-/** Likely causes of a listed file's not being in a folder. */
+/** The likely reasons why a listed file is missing from a folder. */
 
 import { type Child, listFolder } from '../../../files/folder.js';
 import { namesUnder, realPath, tryStat } from '../../../files/lookup.js';
@@ -30,7 +30,7 @@ function otherRoots(root: Path): Path[] {
   return [WORKING_FOLDER, parent, ...others.map((name) => pathOf(root, name)), asPath('/')];
 }
 
-/** The path that differs from this one only in letter case. */
+/** Looks for the name under the root while ignoring letter case, and returns the path that it finds. */
 function inOtherCase(root: Path, name: Name): Path | undefined {
   let path = name.startsWith('/') ? asPath('/') : root;
   for (const part of plainName(name).split('/').filter(Boolean)) {
@@ -42,7 +42,7 @@ function inOtherCase(root: Path, name: Name): Path | undefined {
   return path;
 }
 
-/** Whether a file has the expected content. One that is too large to read for a hint may have it. */
+/** Whether a file may have the expected content. One that is too large to read for a hint is assumed to have it. */
 async function mayMatch(path: Path, { expected, algorithms }: Check): Promise<boolean> {
   const stats = tryStat(path);
   if (!stats?.isFile()) return false;
@@ -56,14 +56,20 @@ async function mayMatch(path: Path, { expected, algorithms }: Check): Promise<bo
   return compare(expected, { digests }).result !== 'different';
 }
 
-/** The longest end of a name that leads to a file under the root, as it does in a copy of the folder that was listed. */
+/**
+ * Drops leading folders from a name until the rest leads to a file under the root. That happens when the root is a copy
+ * of the folder that the names start with.
+ */
 function tailUnder(root: Path, name: Name): Name | undefined {
   const parts = plainName(name).split('/');
   const tails = parts.slice(1).map((_, at) => parts.slice(at + 1).join('/'));
   return tails.find((tail) => tryStat(pathOf(root, tail))?.isFile());
 }
 
-/** What may be wrong with a name that leads to no file at `path`. A hint that points to another file comes with its path. */
+/**
+ * Yields possible reasons why there is no file at `path`. A hint that points to another file comes with that file's
+ * path as `cure`, and the caller uses it only if the file exists and is not listed.
+ */
 export async function* missingHints(check: Check, path: Path): AsyncGenerator<[hint: string, cure?: Path]> {
   const { location, manifest, expected } = check;
   const listed = expected.name;

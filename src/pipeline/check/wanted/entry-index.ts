@@ -16,7 +16,7 @@ import { notListedFinding } from './not-listed.js';
 import { entrySteps, subjectSteps } from './steps.js';
 import { baseNameIn, type Candidate, type Choice, isNameless, keyOf, keysOf, pinOf, type Wanted } from './wanted.js';
 
-/** So many of the other entries are kept, to explain why a file is not listed. */
+/** How many entries are kept in `sample`, to explain why a file is not listed. */
 const MOST_SAMPLED = 50_000;
 
 /** Whether an entry's own name leads to a file that is there. */
@@ -32,14 +32,14 @@ export class EntryIndex {
   readonly #context: Context;
   readonly #byIdentity = new Map<string, Candidate[]>();
   readonly #byKey = new Map<Name, Candidate[]>();
-  /** The entries of chosen manifests that name no file, and so apply to a file whatever it is called. */
+  /** The entries of `chosen` manifests that hold only nameless digests. They apply to a file whatever it is called. */
   readonly #alone: Candidate[] = [];
-  /** Those of them that are not plainly another file's sidecar. */
+  /** The entries of `#alone` whose implied name leads to no existing file, so they are not another file's sidecar. */
   readonly #unattached: Candidate[] = [];
   /** The subjects of bundles. A file matches one by its digest alone. */
   readonly #subjects: Candidate[] = [];
 
-  /** `keys` has the `keyOf` each wanted file's name. */
+  /** `keys` holds `keyOf(name)` for each wanted file. */
   constructor(keys: ReadonlySet<Name>, context: Context) {
     this.#keys = keys;
     this.#context = context;
@@ -73,7 +73,10 @@ export class EntryIndex {
     return loaded;
   }
 
-  /** A link's file may be listed anywhere, so the manifest is read a second time. Only its problems are told again. */
+  /**
+   * Finds the entries of the files that some listed links lead to. Those may stand anywhere in the manifest, so it is
+   * read a second time. Only problems are reported from that reading.
+   */
   async *#findContent(
     manifest: RootedManifest,
     links: readonly Candidate[],
@@ -102,7 +105,10 @@ export class EntryIndex {
     return candidate;
   }
 
-  /** The entries whose names lead to the file; else those of its base name; else the digests that stand alone. */
+  /**
+   * Chooses the entries for a file. It prefers those whose names lead to the file, then those with its base name, and
+   * then the digests that have no name.
+   */
   #choose({ name, identity, url }: Wanted): Choice {
     const ofKey = name === undefined ? [] : (this.#byKey.get(keyOf(name)) ?? []);
     // An entry that is a URL says nothing about another URL, whatever the two files are called.
@@ -113,17 +119,17 @@ export class EntryIndex {
       identity === undefined
         ? similar.filter((candidate) => isPin(candidate) || whole(candidate.expected.name) === whole(name ?? ''))
         : (this.#byIdentity.get(identity) ?? []);
-    // A name with folders in it stands for no other entry.
+    // A wanted name that includes folders must match in full, and never by its base name alone.
     const loose = exact.length > 0 || (identity === undefined && name?.includes('/')) ? [] : similar;
     const namesakes = loose.filter(({ expected }) => baseNameIn(expected.name) === baseNameIn(name ?? ''));
     const named = [exact, namesakes, loose].find((candidates) => candidates.length > 0);
     if (!named) return { candidates: this.#alone, isExact: false };
-    // A digest alone counts beside a list's entry too.
+    // A nameless digest must match too, even where another manifest lists the file by name.
     const besides = named.some(({ expected }) => isNameless(expected)) ? [] : this.#unattached;
     return { candidates: [...named, ...besides], isExact: named === exact };
   }
 
-  /** How well the index knows a file. A `namesake` is an entry of its base name that leads to another file. */
+  /** Whether the index lists a file. `namesake` means that it has only inexact matches which lead to other files. */
   async knows(wanted: Wanted): Promise<'no' | 'namesake' | 'yes'> {
     const { candidates, isExact } = this.#choose(wanted);
     if (isExact || candidates.length === 0) return isExact ? 'yes' : 'no';
@@ -131,7 +137,7 @@ export class EntryIndex {
     return 'namesake';
   }
 
-  /** The check for a file, or the problems that stand in its place. Nothing if the file is not listed. */
+  /** The checks for a file, or the problems that prevent them. The list is empty if the file is not listed. */
   stepsFor(wanted: Wanted): CheckStep[] {
     const { candidates, isExact } = this.#choose(wanted);
     if (this.#subjects.length > 0 && candidates.every(({ expected }) => expected.isSubject)) {

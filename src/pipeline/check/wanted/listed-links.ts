@@ -1,6 +1,6 @@
 import type { Name } from '../../../model/name.js';
 
-/** Linux follows no more links in one path. */
+/** Linux follows at most this many links in one path. */
 const MOST_LINKS = 40;
 
 /**

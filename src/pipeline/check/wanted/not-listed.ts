@@ -32,7 +32,10 @@ export async function whyNotListed({ name = '', read }: Wanted, entries: readonl
   return [...hints, `its digest is listed under another name; if that is this file, add ${flag}`];
 }
 
-/** The finding for a file that has no entry. `sample` has other entries, and `namesake` one of the file's base name. */
+/**
+ * The finding for a file that has no entry. `sample` holds entries to draw hints from, and `namesake` is an entry with
+ * the file's base name, if there is one.
+ */
 export async function notListedFinding(
   wanted: Wanted,
   sample: readonly Expectation[],

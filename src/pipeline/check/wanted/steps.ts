@@ -10,7 +10,10 @@ import type { CheckStep } from '../evidence.js';
 
 import { type Candidate, type Choice, fileToCheck, isNameless, type Wanted } from './wanted.js';
 
-/** Two entries that cannot both be right. Two digests for the file's very name are not such: the file fails on one. */
+/**
+ * Finds two entries that conflict, so that it is unclear which one is about the file. Two digests for what is certainly
+ * the same file do not count: both are checked, and the file fails on one of them.
+ */
 function rivalsAmong(candidates: readonly Candidate[], isExact: boolean): [Expectation, Expectation] | undefined {
   const first = new Map<string, Expectation>();
   for (const { expected } of candidates) {
@@ -26,14 +29,17 @@ function rivalsAmong(candidates: readonly Candidate[], isExact: boolean): [Expec
   return undefined;
 }
 
-/** All that some entries expect, under the name and line of the first. */
+/** Combines some entries into one expectation, with the name and line of the first. */
 function joined(all: readonly Expectation[]): Expectation {
   return { ...(all[0] as Expectation), ...joinRecords(all) };
 }
 
-/** A link has no content of its own. So what is read through it must also match the file that it is listed to lead to. */
+/**
+ * A link has no content of its own, so a second check reads through it. What that reads must match the entry of the
+ * file that the manifest says the link leads to.
+ */
 function linkSteps(wanted: Wanted, link: Check, content: readonly Expectation[]): CheckStep[] {
-  // Bytes alone cannot be shown to be a link, so this check fails.
+  // A stream or a download cannot be shown to be a link, so this check will fail.
   if (!wanted.tree) return [link];
   if (content.length === 0) {
     return [
@@ -47,7 +53,7 @@ function linkSteps(wanted: Wanted, link: Check, content: readonly Expectation[])
 /** The check for a file against a manifest's entries, or the problems that stand in its place. */
 export function entrySteps(wanted: Wanted, { candidates, isExact }: Choice): CheckStep[] {
   const usable = candidates.filter(({ expected }) => expected.digests.length > 0 || expected.type !== undefined);
-  // Its entry is about the folder alone, and a pass would seem to be about its content.
+  // A folder's entry is about the folder alone, but a pass would seem to vouch for the files in it.
   if (usable.some(({ expected }) => expected.type === 'folder')) {
     return [problem('FILE', `${shown(wanted.label)}: it is listed as a folder`, ['check what is in it with --only'])];
   }

@@ -1,4 +1,4 @@
-/** A file that the user asks about by itself, and what it means for an entry to be about it. */
+/** A file that the user names for checking, and the rules for matching a manifest's entries to it. */
 
 import type { Algorithm } from '../../../model/algorithm.js';
 import type { Name } from '../../../model/name.js';
@@ -12,7 +12,7 @@ import type { FileToCheck } from '../check.js';
 
 /** A file whose entry is sought. */
 export interface Wanted {
-  /** What its result is called: as it was typed. */
+  /** The name under which the file's result is reported, as the user typed it. */
   label: Name;
   /** Where it is read. */
   location: Location;
@@ -20,12 +20,15 @@ export interface Wanted {
   name: Name | undefined;
   /** The tree that it is read from. It has none if it comes as bytes alone, from a URL or a pipe. */
   tree: Tree | undefined;
-  /** Where it is or will be, as `Tree.identify` spells it. Without that, an entry of its very name comes first. */
+  /**
+   * Where the file is or will be, as `Tree.identify` spells it. An entry that leads there is an exact match. Without an
+   * identity, an exact match is an entry with the same whole name or URL.
+   */
   identity: string | undefined;
   /** The name was given with `--as`, so even a bundle's subject must have it. */
   isRenamed?: boolean;
   isAbsent?: boolean;
-  /** The URL that it is asked for by, unless `--as` chooses its entry. */
+  /** The URL that the file is downloaded from. It is absent if `--as` chooses the entry. */
   url?: URL;
   /** Hashes it for the sake of a hint. */
   read?(algorithms: Algorithm[]): Promise<FileRecord | Unread>;
@@ -40,7 +43,7 @@ export interface Candidate {
   content?: Expectation[];
 }
 
-/** The entries that are about a file, and whether they are so by their whole names. */
+/** The entries that are about a file. `isExact` says that they matched by whole name, and not by a looser rule. */
 export interface Choice {
   candidates: Candidate[];
   isExact: boolean;
@@ -55,7 +58,7 @@ export function keyOf(name: Name | undefined): Name {
   return trimBlanks(baseNameIn(name ?? ''), ' \t\r').normalize();
 }
 
-/** The URL that an entry's name is, if it is one. */
+/** Parses an entry's name as a URL, if it is one. */
 function urlIn(name: Name): URL | undefined {
   return /^[a-z][a-z\d+.-]+:\/\//i.test(name) && URL.canParse(name) ? new URL(name) : undefined;
 }
@@ -77,13 +80,13 @@ export function pinOf({ name, urls = [name] }: Expectation, asked: URL): 'this' 
   return pinned.some((url) => isSameUrl(url, asked)) ? 'this' : 'another';
 }
 
-/** The keys under which an entry is kept. A URL is also about the file that it would be saved as. */
+/** The keys under which an entry is kept. One whose name is a URL is also kept under the name it would be saved as. */
 export function keysOf(name: Name): Name[] {
   const url = urlIn(name);
   return url ? [...new Set([keyOf(name), keyOf(servedName(url))])] : [keyOf(name)];
 }
 
-/** A digest alone, or one that a program took of its standard input. */
+/** Whether an entry names no file: its digest stood alone, or some program computed it from standard input. */
 export function isNameless({ unnamed, name, digests, otherAlgorithm }: Expectation): boolean {
   return unnamed || ['-', 'stdin', '/dev/stdin', digests[0]?.algorithm ?? otherAlgorithm].includes(name);
 }
