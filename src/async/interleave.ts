@@ -4,9 +4,9 @@ import { release } from './pace.js';
 const MOST_WAITING = 16_384;
 
 /**
- * Sends the requests among `steps` through `read`, and yields their results with the other steps, the messages, in
- * their places between them. `read` must give one result for each request, in order. It is called again, for the
- * requests that follow, whenever messages could not wait for its next result.
+ * `steps` holds requests, mixed with messages that need no work. This sends the requests through `read`, and yields
+ * their results and the messages in the original order. `read` must give one result for each request, in order. When
+ * messages cannot wait for its next result, its input is ended, and it is called again for the later requests.
  */
 export async function* interleave<Step, Request extends Step, Result>(
   steps: AsyncIterable<readonly Step[]>,
@@ -35,7 +35,7 @@ export async function* interleave<Step, Request extends Step, Result>(
     return requests;
   }
 
-  /** The requests of the next batch, or nothing at the end. */
+  /** Returns the requests of the next batch, or undefined when the source has ended. */
   async function pull(): Promise<readonly Request[] | undefined> {
     const next = await source.next();
     return next.done ? undefined : split(next.value);

@@ -1,10 +1,13 @@
-/** With 128 descriptors, this leaves room for the engine's files and for the other kind of input. */
+/**
+ * Input files and archives each have a limit of this size.
+ * A process that may open only 128 descriptors then still has room for the files that the hash engine opens.
+ */
 const MOST_OPEN = 12;
 
-/** If no file is closed for this long, one more may be opened, since a run that was dropped never closes its own. */
+/** If no file is closed for this long, one more may be opened, since an abandoned run never closes its files. */
 const PATIENCE_MS = 500;
 
-/** How many files of one kind the runs of a process hold open, so that thousands of calls at once take turns. */
+/** Limits how many files of one kind a process holds open, so that thousands of simultaneous runs take turns. */
 export class OpenLimit {
   readonly #waiting = new Set<() => void>();
   #open = 0;

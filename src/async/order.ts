@@ -1,4 +1,4 @@
-/** Work that runs at once, within bounds, and gives its results in order. */
+/** Runs work concurrently, within limits, and gives its results in order. */
 
 import { nextTurn, release, throwIfAborted } from './pace.js';
 
@@ -78,7 +78,7 @@ export async function* mapInOrder<T, U>(
   signal.addEventListener('abort', onAbort);
   try {
     for (;;) {
-      // Results gather during the turn, and work that fails at once cannot starve the event loop.
+      // Waiting a turn lets results gather into a batch, and keeps work that fails at once from starving the loop.
       await nextTurn();
       throwIfAborted(signal);
       const ready = takeReady();

@@ -11,7 +11,7 @@ export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
-/** Blocks the thread. Only for a brief wait between tries of a system call. */
+/** Blocks the thread. Use it only for a brief wait between tries of a system call. */
 export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
@@ -43,7 +43,7 @@ export async function release(iterator: AsyncIterator<unknown>): Promise<void> {
   await Promise.race([iterator.return?.().catch(() => {}), nextTurn().then(nextTurn)]);
 }
 
-/** The same items, but a wait for the next one ends when the signal fires. */
+/** Passes on the items, but throws `ABORTED` if the signal fires while it waits for the next one. */
 export async function* abortable<T>(items: AsyncIterable<T>, signal: AbortSignal | undefined): AsyncGenerator<T> {
   const source = items[Symbol.asyncIterator]();
   try {
@@ -77,7 +77,7 @@ export class Pace {
   }
 }
 
-/** Pieces of a long list, with turns of the event loop between them as they fall due. */
+/** Yields a long list in pieces, and lets the event loop turn between them whenever a time slice is used up. */
 export async function* inPieces<T>(items: readonly T[], signal?: AbortSignal, size = 512): AsyncGenerator<T[]> {
   const pace = new Pace(signal);
   for (let at = 0; at < items.length; at += size) {

@@ -4,7 +4,7 @@ import { Pace } from './pace.js';
 /** The built-in sort takes a few milliseconds on this many names. */
 const RUN = 4096;
 
-/** Folders and walks mostly come in order already. It may say no where the answer is yes. */
+/** A quick test that spares most folders and walks their sort. It may say no for a sorted list with unusual names. */
 function isSorted(items: readonly { name: Name }[]): boolean {
   return items.every(({ name }, at) => comparesAsBytes(name) && (at === 0 || name >= (items[at - 1]?.name as Name)));
 }

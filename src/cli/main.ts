@@ -1,4 +1,4 @@
-/** The native commands' way in: from the words of the command line to an exit code. */
+/** The entry point of sumgate's own commands, as opposed to GNU's. It turns the command line into an exit code. */
 
 import { cac } from 'cac';
 import { nextTurn } from '../async/pace.js';
@@ -56,7 +56,7 @@ async function runProgram(first: string, rest: readonly string[], screen: Screen
   return print(await versionText(given.has('verbose')), screen);
 }
 
-/** Declares the command to cac, which holds the operands against its usage and then calls `action`. */
+/** Declares the command to cac, which checks the operands against its usage and then calls `action`. */
 function dispatch(command: Command, operands: string[], action: () => Promise<number>): Promise<number> {
   const cli = cac('sumgate');
   const declared = cli.command(command.usage, command.description).action(action);
@@ -115,7 +115,7 @@ export async function runNative(words: readonly string[]): Promise<number> {
     await screen.flush().catch(() => {});
     return exitCodeOf(error.code);
   } finally {
-    // A signal that came during the last slice must still end the process.
+    // Let the event loop turn, so that a signal that came during the last synchronous work still ends the process.
     if (handlesSignals()) await nextTurn().then(nextTurn);
   }
 }

@@ -13,7 +13,7 @@ export interface Replacement extends Destination {
   content: Content;
 }
 
-/** Does the renames by calling `renameAll`, or throws to call them off. */
+/** Wraps the final renames. It either calls `renameAll`, or throws to cancel them. */
 export type RenameGuard = (renameAll: () => void) => void | Promise<void>;
 
 /** Renames finished files into place, and makes that outlast a crash. */
@@ -29,7 +29,10 @@ export async function commitFiles(
   await syncFolders(files.map(({ target }) => parentOf(target)));
 }
 
-/** Writes each file beside its target, and renames them only when all are on disk. Until then, a failure changes nothing. */
+/**
+ * Writes each file beside its target, and renames them only when all are on disk.
+ * Until then, a failure changes no target.
+ */
 export async function replaceFiles(
   replacements: Iterable<Replacement>,
   signal?: AbortSignal,

@@ -3,7 +3,7 @@ import type { Path } from './path.js';
 import { attempt } from './system-error.js';
 import { createTemporary, discard } from './temporary.js';
 
-/** FAT's step, the coarsest in use. */
+/** FAT keeps modification times in steps of two seconds, the coarsest of any file system in use. */
 const COARSEST_MS = 2000;
 
 /**

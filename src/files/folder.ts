@@ -21,7 +21,7 @@ function toChild(entry: Dirent<string | Buffer>): Child {
 
 /** What a folder holds, in no particular order. */
 export function listFolder(path: Path): Child[] {
-  // Strings are faster, but lose the bytes that are not UTF-8.
+  // Names are read faster as strings, but then lose bytes that are not UTF-8. In that case they are read again.
   const entries = readdirSync(fsPath(path), { withFileTypes: true });
   if (!entries.some(({ name }) => name.includes('\ufffd'))) return entries.map(toChild);
   return readdirSync(fsPath(path), { withFileTypes: true, encoding: 'buffer' }).map(toChild);

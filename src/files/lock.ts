@@ -1,7 +1,7 @@
 /**
- * Lets one process at a time look at a folder's manifest and replace it. Node has no call that locks a file.
- * Each process makes a lock file of its own and then looks for another's. Of two that try at once, at least one sees the
- * other, and steps back. No lock is ever taken away, so one that a killed run left is only passed over.
+ * Lets one process at a time look at a folder's manifest and replace it. Node has no call that locks a file. So each
+ * process makes a lock file of its own, and then looks for another's. Of two that try at once, at least one sees the
+ * other, and steps back. No process deletes another's lock: one that a killed run left is only ignored.
  */
 
 import { closeSync } from 'node:fs';
@@ -31,7 +31,7 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Another process's lock that may still be held. Only of a process on this host can we tell that it has ended. */
+/** Finds another process's lock that may still be held. We can tell that a process has ended only on this host. */
 function findRival(own: Path, folder: Path, host: string): Path | undefined {
   const now = Number(tryLstat(own)?.mtimeMs);
   // A folder that may be written but not listed shows no locks.

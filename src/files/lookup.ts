@@ -22,17 +22,20 @@ import { attempt } from './system-error.js';
 
 const MOST_LINKS = 40;
 
-/** `stat`, or nothing where it fails. Inode numbers need all their 64 bits. */
+/** Calls `stat`, and returns undefined if it fails. It asks for bigints, since inode numbers need all 64 bits. */
 export function tryStat(path: Path): BigIntStats | undefined {
   return attempt(() => statSync(fsPath(path), { bigint: true, throwIfNoEntry: false }));
 }
 
-/** The same, of a link itself. */
+/** Like `tryStat`, but a symbolic link is described itself and not followed. */
 export function tryLstat(path: Path): BigIntStats | undefined {
   return attempt(() => lstatSync(fsPath(path), { bigint: true, throwIfNoEntry: false }));
 }
 
-/** Equal for every name of one file, on most file systems. The size and time tell apart files whose numbers collide. */
+/**
+ * A key that is equal for every name of one file, on most file systems.
+ * The size and time tell apart files whose device and inode numbers collide.
+ */
 export function identityOf({ dev, ino, size, mtimeNs }: BigIntStats): string {
   return `${dev}:${ino}:${size}:${mtimeNs}`;
 }
@@ -42,7 +45,7 @@ export function readLink(path: Path): Path {
   return asPath(nameFromBytes(readlinkSync(fsPath(path), 'buffer')));
 }
 
-/** The path with every link followed. Unlike `process.cwd()` and `realpathSync`, it keeps any bytes. */
+/** The path with every link followed. Unlike `process.cwd()` and `realpathSync`, it keeps bytes that are not UTF-8. */
 export function realPath(path: Path): Path | undefined {
   return attempt(() => asPath(nameFromBytes(realpathSync.native(fsPath(path), 'buffer'))));
 }
@@ -88,7 +91,7 @@ export class Resolver {
   /** A folder's stored names by their folded form, or `null` once the folder has proved to tell case apart. */
   readonly #listings = new Map<Path, Map<Name, Name[]> | null>();
 
-  /** The folder itself, with every link followed. */
+  /** Resolves the path of a folder, following every link. */
   folder(path: Path): Path {
     let resolved = this.#folders.get(path);
     if (resolved === undefined) {
@@ -100,7 +103,7 @@ export class Resolver {
     return resolved;
   }
 
-  /** The entry itself: links are followed in its folders, but not in its last part. */
+  /** Resolves the path of a folder entry. Links are followed in its folders, but not in its last part. */
   entry(path: Path): Path {
     const folder = this.folder(parentOf(path));
     return pathOf(folder, this.#storedName(folder, baseNameOf(path)));
@@ -122,7 +125,7 @@ export class Resolver {
     return !matches || matches.includes(name) || !tryLstat(pathOf(folder, name)) ? name : (matches[0] as Name);
   }
 
-  /** A folder is listed only if it answers to a second spelling of the name. */
+  /** Returns a folder's names by their folded form. It lists the folder only if a second spelling of `name` exists. */
   #listingFor(folder: Path, name: Name): Map<Name, Name[]> | undefined {
     const known = this.#listings.get(folder);
     const forms = [name.normalize('NFC'), name.normalize('NFD')].filter((form) => form !== name);
@@ -140,7 +143,7 @@ export class Resolver {
   }
 }
 
-/** Returns the function that gives a typed path's name under `root`, or nothing for a path outside it. */
+/** Returns a function that turns a path that the user typed into its name under `root`, or undefined if outside. */
 export function namesUnder(root: Path, resolver = new Resolver()): (path: Path) => Name | undefined {
   const here = workingFolder();
   const typed = absolutePath(root, here);

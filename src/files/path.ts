@@ -3,7 +3,7 @@
 import { basename, dirname, isAbsolute, relative, resolve } from 'node:path';
 import { joinName, leavesRoot, type Name, nameBytes, plainName } from '../model/name.js';
 
-/** A path as this system spells it, absolute or from the working folder. It holds any bytes, in the way a `Name` does. */
+/** A path as this system spells it, absolute or from the working folder. Like a `Name`, it can hold any bytes. */
 export type Path = string & { readonly brand: 'path' };
 
 export const WINDOWS = process.platform === 'win32';
@@ -12,7 +12,7 @@ export const WINDOWS = process.platform === 'win32';
 const WINDOWS_SPECIAL =
   /^\\|:|(?:^|[\\/])(?:\.\.[. ]*|(?:con(?:in\$|out\$)?|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\.[^\\/]*)?)(?:[\\/]|$)/i;
 
-/** For a string that a user or the system gave as a path. */
+/** Marks a string that a user or the system gave as a `Path`. It checks nothing. */
 export function asPath(text: string): Path {
   return text as Path;
 }
@@ -80,7 +80,7 @@ export function isAbsolutePath(path: Path): boolean {
   return isAbsolute(path);
 }
 
-/** The name of an absolute path under an absolute folder: empty for the folder itself, and nothing for one outside. */
+/** The name of an absolute path under an absolute folder. It is empty for the folder, and undefined outside it. */
 export function nameBelow(folder: Path, path: Path): Name | undefined {
   const [outer, inner] = WINDOWS ? [nameOf(folder), nameOf(path)] : [folder, path];
   const prefix = outer.endsWith('/') ? outer : `${outer}/`;
@@ -89,12 +89,12 @@ export function nameBelow(folder: Path, path: Path): Name | undefined {
   return matches ? inner.slice(prefix.length) : undefined;
 }
 
-/** Whether a name leads to one file from whichever folder it starts. */
+/** Whether a name is absolute on this system. On Windows that includes a leading backslash or drive letter. */
 export function isAbsoluteName(name: Name): boolean {
   return WINDOWS ? /^(?:[\\/]|[a-z]:)/i.test(name) : name.startsWith('/');
 }
 
-/** Whether this system could follow a name to anything but a file under the root. */
+/** Whether a name could lead outside the root on this system, or on Windows to a device or a stream. */
 export function mayLeaveRoot(name: Name): boolean {
   return leavesRoot(name) || (WINDOWS && WINDOWS_SPECIAL.test(name));
 }

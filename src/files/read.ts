@@ -10,10 +10,10 @@ const CHUNK_BYTES = 64 * 1024;
 const SMALL_BYTES = 1024;
 const RETRY_MS = 2;
 
-/** For regular files only. A pipe's writer may be waiting for another run. */
+/** Only regular files wait their turn here. A pipe must not, since its writer may be waiting for another run. */
 const openInputs = new OpenLimit();
 
-/** Waits off the main thread, so signals and timers are served while a pipe is silent. */
+/** Reads once, and waits off the main thread, so that signals and timers are served while a pipe is silent. */
 function readWhenReady(fd: number, buffer: Buffer): Promise<number> {
   return new Promise((resolve, reject) => {
     const ask = (): void =>
@@ -31,7 +31,7 @@ function readWhenReady(fd: number, buffer: Buffer): Promise<number> {
 export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
   const stats = fstatSync(fd);
   const regular = stats.isFile();
-  // A run may read 50,000 sidecars of one line each.
+  // A small file gets a small buffer, since a run may read 50,000 sidecars of one line each.
   const buffer = Buffer.allocUnsafe(regular && stats.size > 0 && stats.size < SMALL_BYTES ? SMALL_BYTES : CHUNK_BYTES);
   const pace = new Pace();
   for (;;) {
@@ -44,14 +44,14 @@ export async function* readDescriptor(fd: number): AsyncGenerator<Buffer> {
 
 let isStandardInputTaken = false;
 
-/** @internal Standard input can be read once. A second reader would find it empty, and might pass on that. */
+/** @internal Reads standard input, once only. A second reader would find it empty, and a check might then pass. */
 export async function* readStandardInput(): AsyncGenerator<Buffer> {
   if (isStandardInputTaken) throw usageError('standard input can be read only once');
   isStandardInputTaken = true;
   yield* readDescriptor(0);
 }
 
-/** As `readPath`, but a path to standard input counts as its one reading. */
+/** Like `readPath`, but a path such as `/dev/stdin` uses up the one reading of standard input that is allowed. */
 export function readInput(path: Path): AsyncGenerator<Uint8Array> {
   return /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/0)$/.test(path) ? readStandardInput() : readPath(path);
 }
@@ -66,7 +66,7 @@ export async function openForReading(path: Path): Promise<number> {
 
 /** The bytes of any kind of file, from its start. System errors are thrown as they are. */
 export async function* readPath(path: Path): AsyncGenerator<Uint8Array> {
-  // It cannot be opened again when it is a socket, as under Node's own `spawn`.
+  // Standard input cannot be opened by its path when it is a socket, as under Node's own `spawn`.
   if (path === '/dev/stdin') return yield* readDescriptor(0);
   const limit = tryStat(path)?.isFile() ? openInputs : undefined;
   await limit?.enter();
@@ -80,7 +80,7 @@ export async function* readPath(path: Path): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** @internal All the bytes of a stream, or nothing as soon as they pass `limit`. */
+/** @internal Reads all the bytes of a stream. It returns undefined as soon as there are more than `limit`. */
 export async function readWhole(stream: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
@@ -92,7 +92,7 @@ export async function readWhole(stream: AsyncIterable<Uint8Array>, limit: number
   return Buffer.concat(chunks);
 }
 
-/** @internal Reads the start of a stream until there is enough to tell what it is. `bytes` gives all of it again. */
+/** @internal Reads the start of a stream until `isEnough` says so. `bytes` gives the whole stream, `head` included. */
 export async function peek(
   stream: AsyncIterable<Uint8Array>,
   isEnough: (head: Buffer) => boolean,
@@ -115,7 +115,7 @@ export async function peek(
   return { head, bytes: bytes() };
 }
 
-/** @internal The first bytes of a regular file, for a guess at what it is. Empty where they cannot be had. */
+/** @internal The first bytes of a regular file, for a guess at what it is. It is empty if they cannot be read. */
 export function readStart(path: Path, length: number): Buffer {
   const buffer = Buffer.alloc(length);
   const fd = tryStat(path)?.isFile() ? attempt(() => openSync(fsPath(path), 'r')) : undefined;
@@ -129,15 +129,15 @@ export function readStart(path: Path, length: number): Buffer {
 const MOST_REPLAYED_BYTES = 16 * 2 ** 20;
 
 /**
- * The same bytes, which later readers can have again from their start, even ahead of the first reader.
- * Past a limit it stops keeping them, and every reader but the first then fails.
+ * Wraps a stream so that several readers can each read it from its start, even ahead of the first reader.
+ * Past `MOST_REPLAYED_BYTES` it stops keeping the bytes, and every reader but the first then fails.
  */
 export function replayable(stream: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
   const source = stream[Symbol.asyncIterator]();
   const chunks: Promise<Uint8Array | undefined>[] = [];
   let size = 0;
   let readers = 0;
-  // A copy, since a stream may use its buffer again.
+  // Each chunk is copied, since a stream may use its buffer again.
   const pull = async (): Promise<Uint8Array | undefined> => {
     const { done, value } = await source.next();
     size += done ? 0 : value.length;

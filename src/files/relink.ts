@@ -30,7 +30,7 @@ export function replaceWithLink(original: Path, copy: Path, kind: LinkKind): voi
   orRemove(temporary, () => renameOver(temporary, copy));
 }
 
-/** Whether two names in one folder are hard links to one file, as `renameWithoutReplacing` leaves them if it is killed. */
+/** Whether two names in one folder are hard links to one file, as an interrupted `renameWithoutReplacing` leaves. */
 export function isHalfRenamed(from: Path, to: Path): boolean {
   const [old, renamed] = [tryLstat(from), tryLstat(to)];
   const isAnotherName = foldedName(baseNameOf(from)) !== foldedName(baseNameOf(to));
@@ -44,7 +44,8 @@ export function renameWithoutReplacing(from: Path, to: Path): void {
     if (!wasLinked) linkSync(fsPath(from), fsPath(to));
   } catch (error) {
     if (!/^(?:EPERM|ENOTSUP|EOPNOTSUPP|ENOSYS|EMLINK|EISDIR)$/.test(systemCode(error))) throw error;
-    // This disk has no hard links, for which Windows gives EISDIR. So reserve the name, then rename over our own reservation.
+    // This disk has no hard links (Windows says so with EISDIR).
+    // So reserve the name with an empty file, and then rename over that.
     closeSync(openSync(fsPath(to), 'wx'));
     orRemove(to, () => renameOver(from, to));
     return;

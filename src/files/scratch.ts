@@ -5,11 +5,11 @@ import { attempt, systemError } from './system-error.js';
 const CHUNK_BYTES = 256 * 1024;
 
 /**
- * An open file whose bytes are held back from whoever is to get them. There are two kinds: a `Spool` has no name, and a
- * `StagedFile` has a hidden one that it trades for its output's. Close it in the end, whatever became of it.
+ * An open file that holds bytes until they may be released. There are two kinds: a `Spool` has no name, and a
+ * `StagedFile` has a hidden one until it is renamed to its output. Always close it, whether or not the work succeeded.
  */
 export class ScratchFile {
-  /** For reading at any position. It stays this object's to close. */
+  /** Callers may read from this descriptor at any position, but must not close it. */
   readonly fd: number;
   readonly #label: Path;
   #size = 0;
@@ -49,7 +49,7 @@ export class ScratchFile {
     attempt(() => this.closeDescriptor());
   }
 
-  /** It throws, since some disks report a failed write only when the file is closed. */
+  /** Unlike `close`, this throws on failure, since some disks report a failed write only when the file is closed. */
   protected closeDescriptor(): void {
     if (!this.#isOpen) return;
     this.#isOpen = false;

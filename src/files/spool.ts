@@ -6,7 +6,10 @@ import { temporaryPath } from './temporary.js';
 
 /** Holds bytes on disk in a file that has no name, so that nothing is left, even if the process is killed. */
 export class Spool extends ScratchFile {
-  /** It lies beside `destination`, where there must be room anyway; without one, in the temporary folder. */
+  /**
+   * The file is made beside `destination`, where there must be room anyway.
+   * If the destination is absent or is a stream, the file is made in the temporary folder.
+   */
   constructor(destination?: Path) {
     const beside = destination !== undefined && !isStreamPath(destination);
     const folder = beside ? parentOf(destination) : asPath(process.getBuiltinModule('node:os').tmpdir());

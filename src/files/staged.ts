@@ -21,7 +21,7 @@ export interface Destination {
   modified?: number;
   /** Refuse to replace a file whose owner cannot be kept. Otherwise the owner is kept only where that is allowed. */
   mustKeepOwner?: boolean;
-  /** Nobody else may read it until it is finished, since its content has not verified yet. */
+  /** The content has not verified yet, so only the owner may read the file until it is finished. */
   isUnverified?: boolean;
 }
 
@@ -36,7 +36,7 @@ function probeUsualMode(folder: Path): number {
   }
 }
 
-/** Write it, `finish` it and `rename` it. Close it in the end, renamed or not. */
+/** A replacement for a file. Call `write`, `finish` and `rename` in that order, and always `close` at the end. */
 export class StagedFile extends ScratchFile {
   /** The entry that is replaced, with any link to it followed. */
   readonly target: Path;

@@ -2,7 +2,7 @@ import { type ErrorCode, SumgateError } from '../model/error.js';
 import { shown } from '../model/text.js';
 import { shownPath } from '../model/url.js';
 
-/** The C library's texts. Those in Node's errors are libuv's, which differ. */
+/** The C library's text for each error code. Node's errors carry libuv's texts, which differ. */
 const TEXTS: Record<string, string> = {
   EACCES: 'Permission denied',
   EAGAIN: 'Resource temporarily unavailable',
@@ -47,7 +47,7 @@ export function systemCode(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { code, errno } = error as NodeJS.ErrnoException;
   if (errno === undefined) return error.message;
-  // What Windows gives for a pipe whose reader has gone.
+  // Windows gives EOF for a pipe whose reader has gone.
   if (code === 'EOF') return 'EPIPE';
   return UNNAMED[-errno] ?? code ?? error.message;
 }
@@ -60,10 +60,13 @@ export function systemText(error: unknown): string {
   return codeText(systemCode(error));
 }
 
-/** The error for an allocation that failed, which is no fault of the file at hand. Nothing for any other error. */
+/**
+ * If `cause` is a failed allocation, returns an error that blames memory and not the file at hand.
+ * For any other cause it returns undefined.
+ */
 export function outOfMemory(cause: unknown): SumgateError | undefined {
   const { code = '', message = '', name } = Object(cause) as Partial<NodeJS.ErrnoException>;
-  // V8 gives these no code, so only their words tell.
+  // V8's allocation errors have no code, so they can be recognised only by their message.
   const isFromV8 = name === 'RangeError' && /out of memory|allocation failed|could not allocate/i.test(message);
   if (!isFromV8 && !/^(?:ENOMEM|Z_MEM_ERROR|ERR_MEMORY_ALLOCATION_FAILED|ERR_WORKER_OUT_OF_MEMORY)$/.test(code))
     return undefined;
@@ -74,13 +77,13 @@ export function outOfMemory(cause: unknown): SumgateError | undefined {
   });
 }
 
-/** A failed system call as `name: the C library's text`. An error that is ours already passes through. */
+/** Wraps a failed system call as `name: the C library's text`. A `SumgateError` is returned unchanged. */
 export function systemError(code: ErrorCode, name: string, cause: unknown): SumgateError {
   if (cause instanceof SumgateError) return cause;
   return outOfMemory(cause) ?? new SumgateError(code, `${shownPath(name)}: ${systemText(cause)}`, { cause });
 }
 
-/** The result of a system call whose failure only means that there is no answer. */
+/** Returns the result of `call`, or undefined if it throws. Use it where a failure only means there is no answer. */
 export function attempt<T>(call: () => T): T | undefined {
   try {
     return call();

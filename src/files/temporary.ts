@@ -15,7 +15,7 @@ const RENAME_TRIES = 10;
 /** Temporary files that exist now, in any run of this process. */
 const temporaries = new Set<Path>();
 
-/** An unused name in a folder. Create it exclusively: the name is unlikely, not secret. */
+/** A random path in a folder. Create the file exclusively: the name is unlikely to be taken, but is not secret. */
 export function temporaryPath(folder: Path, ending = 'tmp'): Path {
   return pathOf(folder, `.sumgate-${process.pid}-${Math.random().toString(36).slice(2)}.${ending}`);
 }
@@ -37,12 +37,12 @@ export function discard(temporary: Path): void {
   if (temporaries.delete(temporary)) attempt(() => unlinkSync(fsPath(temporary)));
 }
 
-/** For a process that is about to end on a signal. */
+/** Deletes every temporary file. A process calls this when it is about to end on a signal. */
 export function discardTemporaries(): void {
   for (const temporary of temporaries) discard(temporary);
 }
 
-/** Renames over a file. On Windows a virus scanner may hold either of the two for a moment. */
+/** Renames over a file. On Windows it retries, since a virus scanner may hold either file for a moment. */
 export function renameOver(from: Path, to: Path): void {
   for (let tries = 1; ; tries++) {
     try {
@@ -56,14 +56,14 @@ export function renameOver(from: Path, to: Path): void {
   }
 }
 
-/** Waits until a file's content is on the disk, where the file system can say. */
+/** Waits until a file's content is on the disk. A file system that does not support `fsync` is no error. */
 export function syncFile(fd: number): Promise<void> {
   return new Promise((resolve, reject) =>
     fsync(fd, (error) => (error && !/^(?:EINVAL|ENOTSUP)$/.test(systemCode(error)) ? reject(error) : resolve())),
   );
 }
 
-/** Makes renames in these folders outlast a crash. The renames stand where a system refuses to sync a folder. */
+/** Syncs folders, so that renames in them outlast a crash. A folder that cannot be synced is no error. */
 export async function syncFolders(folders: Iterable<Path>): Promise<void> {
   for (const folder of WINDOWS ? [] : new Set(folders)) {
     const fd = await promisify(open)(fsPath(folder), 'r').catch(() => undefined);
@@ -73,7 +73,10 @@ export async function syncFolders(folders: Iterable<Path>): Promise<void> {
   }
 }
 
-/** Makes a file in `folder` for a moment, and says whether `alias` leads to it. It throws if it cannot make one. */
+/**
+ * Makes a temporary file in `folder`, and says whether it also appears at the path that `alias` gives for its name.
+ * It throws if the file cannot be made.
+ */
 function shows(folder: Path, alias: (name: string) => Path): boolean {
   const { path, fd } = createTemporary(folder);
   try {
@@ -93,7 +96,7 @@ export function isSameEntry(written: Path, other: Path): boolean {
   const [name, otherName] = [baseNameOf(written), baseNameOf(other)];
   if (foldedName(name) !== foldedName(otherName)) return false;
   const [folder, otherFolder] = [parentOf(written), parentOf(other)];
-  // A union of folders shows a new file in one direction only.
+  // A union mount shows a new file in one direction only, so both directions are tried.
   const isOneFolder =
     shows(folder, (probe) => pathOf(otherFolder, probe)) ||
     attempt(() => shows(otherFolder, (probe) => pathOf(folder, probe)));

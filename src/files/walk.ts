@@ -12,9 +12,9 @@ export const MOST_PATHS_TO_A_FOLDER = 1000;
 const BATCH = 512;
 
 export interface NamedPath {
-  /** From the root. It is empty for the root itself. */
+  /** The name from the root. It is empty for the root itself. */
   name: Name;
-  /** From the working folder. */
+  /** The path from the working folder. */
   location: Path;
 }
 
@@ -26,13 +26,13 @@ export type FoundOnDisk = NamedPath & { isLink?: boolean } & (
   );
 
 export interface WalkSettings {
-  /** Whether to take a thing or enter a folder that the walk meets. */
+  /** Whether to take a file or link, or to enter a folder, that the walk meets. */
   admits(name: Name, isFolder: boolean): boolean;
-  /** The same for a starting place, which no walk has led to. By default, each is taken. */
+  /** Like `admits`, for a starting path, whose parent folders were never asked about. By default, each is taken. */
   admitsStart?(name: Name, isFolder: boolean): boolean;
-  /** Is told each name that `admits` is asked about. */
+  /** The walk calls this with each name that it passes to `admits`. */
   onMeet?(name: Name, isFolder: boolean): void;
-  /** Is told each name that `admitsStart` is asked about. */
+  /** The walk calls this with each name that it passes to `admitsStart`. */
   onStart?(name: Name, isFolder: boolean): void;
   skipLinks?: boolean;
   /** Give links and folders as themselves, and follow no link below the root. */
@@ -42,12 +42,12 @@ export interface WalkSettings {
 
 /** A folder that is being walked. */
 interface Frame extends NamedPath {
-  /** With every link followed. A loop is a folder whose real path is that of one that is being walked. */
+  /** The path with every link followed. Meeting a folder with the real path of an open frame means a loop. */
   real: Path;
   throughLink: boolean;
   children: Child[];
   next: number;
-  /** What a child's name and path start with. Where the two are the same, one string serves as both. */
+  /** The prefixes of a child's name and path. `pathPrefix` is undefined where they are equal, to share one string. */
   namePrefix: string;
   pathPrefix: string | undefined;
 }
@@ -57,7 +57,7 @@ function noContentReason(stats: Stats): string {
   return stats.isSocket() ? 'a socket' : 'a device';
 }
 
-/** The system gives one error for a link that leads back to itself and for a chain that is merely too long. */
+/** Whether a link is a true loop. The system gives ELOOP both for that and for a chain that is merely too long. */
 function leadsToItself(link: Path): boolean {
   /** Where each link that has been met ends, or `null` while it is being followed. */
   const ends = new Map<Path, Path | null>();
@@ -75,7 +75,7 @@ function leadsToItself(link: Path): boolean {
   return attempt(() => follow(realPath(parentOf(link)) ?? absolutePath(parentOf(link)), baseNameOf(link))) === null;
 }
 
-/** Why a link that could not be followed has no content. Nothing if there may well be content behind it. */
+/** Says why a link that could not be followed has no content, or returns undefined if it may have some. */
 function brokenLinkReason(link: Path, code: string): string | undefined {
   if (code === 'ENOENT' || code === 'ENOTDIR') return 'a dangling link';
   return code === 'ELOOP' && leadsToItself(link) ? 'a link loop' : undefined;
@@ -125,7 +125,7 @@ class Walk {
     else this.found.push(thing);
   }
 
-  /** Takes the next thing if it is no plain file, then a run of plain files; and leaves a folder that is done. */
+  /** Takes the next child if it is not a regular file, then a run of regular files. It leaves a finished folder. */
   async advance(): Promise<void> {
     const frame = this.#frames.at(-1) as Frame;
     const child = frame.children[frame.next];
@@ -189,7 +189,7 @@ class Walk {
     }
   }
 
-  /** A few links can open exponentially many paths, which no run would get through. */
+  /** Limits the paths to one folder. A few links can open exponentially many, which no run would get through. */
   #countLinkedPath(real: Path, path: Path): void {
     const paths = (this.#linkedPaths.get(real) ?? 0) + 1;
     this.#linkedPaths.set(real, paths);

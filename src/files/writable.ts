@@ -30,7 +30,7 @@ export function checkReplaceable(path: Path): void {
   throw refusal(path, stats.isDirectory() ? codeText('EISDIR') : 'a FIFO, socket or device has this name');
 }
 
-/** The later of two outputs that are one file would replace the earlier. */
+/** Refuses two outputs that are one file, since the later would replace the earlier. */
 export function checkDistinct(outputs: readonly Path[]): void {
   outputs.forEach((path, at) => {
     const isSame = (other: Path): boolean =>

@@ -19,7 +19,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
   }
 }
 
-/** The same, but it waits off the main thread, so that signals and timers are served while a pipe is full. */
+/** Like `writeAll`, but it waits off the main thread, so that signals and timers are served while a pipe is full. */
 export async function writeWhenReady(fd: number, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length; ) {
     at += await new Promise<number>((resolve, reject) =>
@@ -32,7 +32,7 @@ export async function writeWhenReady(fd: number, bytes: Uint8Array): Promise<voi
   }
 }
 
-/** Adds to the end of a file, a pipe or a device. Neither a FIFO without a reader nor a full one holds the thread. */
+/** Appends to a file, a pipe or a device. A FIFO that is full or has no reader does not block the main thread. */
 export async function appendTo(path: Path, content: Content): Promise<void> {
   // Node would turn a bare NUL into the path of an ordinary file.
   const target = WINDOWS && /^nul:?$/i.test(path) ? asPath('\\\\.\\NUL') : path;

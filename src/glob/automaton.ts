@@ -59,7 +59,7 @@ export function compileTokens(choices: Token[][]): (text: string) => boolean {
     }
   }
 
-  /** The state of these nodes and of all that they reach without reading a character. It uses up the list. */
+  /** The state of these nodes and of all that they reach without reading a character. It empties `pending`. */
   function stateOf(pending: Node[]): State {
     const reached = new Map<number | string, Node>();
     for (let node = pending.pop(); node; node = pending.pop()) {

@@ -3,7 +3,9 @@
 const NUMBERS = /^([-+]?\d{1,15})\.\.([-+]?\d{1,15})(?:\.\.([-+]?\d{1,15}))?$/;
 const LETTERS = /^([a-z])\.\.([a-z])(?:\.\.([-+]?\d{1,15}))?$/i;
 
-/** Is told how many words and characters an expansion is about to hold, and throws if that is too much. */
+/**
+ * A callback that gets the words and characters that an expansion is about to hold, and throws if they are too many.
+ */
 type SizeCheck = (words: number, characters: number) => void;
 
 /** The words of `{1..10}`, `{01..10..3}` or `{a..f}`, given what is between the braces. */
@@ -23,7 +25,10 @@ function range(text: string, checkSize: SizeCheck): string[] | undefined {
   });
 }
 
-/** The comma-separated parts of the brace at `open`, and where it ends. As in bash, only `,` or `..` lets it end. */
+/**
+ * The comma-separated parts of the brace at `open`, and where it ends.
+ * As in bash, a `}` closes the brace only after a `,` or `..` has been seen.
+ */
 function braceAt(text: string, open: number): { parts: string[]; end: number } | undefined {
   const parts: string[] = [];
   let start = open + 1;

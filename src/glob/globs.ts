@@ -33,9 +33,12 @@ export function inMatchingFolder(name: Name, matchers: readonly Matcher[]): bool
 export interface Globs {
   /** Whether to take a file or enter a folder, given that the folders above it were entered. */
   admits(name: Name, isFolder: boolean): boolean;
-  /** The same, for a name that no walk has led to. */
+  /** Like `admits`, for a name that no walk has led to. It also checks that no folder above is excluded. */
   admitsPath(name: Name, isFolder: boolean): boolean;
-  /** For a file that is not taken only because `include` does not take the folders that a wildcard matches: that folder. */
+  /**
+   * An `include` glob that ends in a wildcard takes only files, and not the content of a folder that it matches.
+   * If a file is left out for that reason alone, this returns the folder.
+   */
   passedOverFolder(name: Name): Name | undefined;
 }
 

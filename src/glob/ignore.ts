@@ -55,7 +55,10 @@ function bytesOf(text: string): string {
   return /[^\0-\x7f]/.test(text) ? nameBytes(text).toString('latin1') : text;
 }
 
-/** Only the latest `ANY` is ever tried again, which is enough, since it can take in whatever an earlier one could. */
+/**
+ * Matches items against a pattern. On a mismatch it backtracks only to the latest `ANY`.
+ * That is enough, since the latest can take in whatever an earlier one could.
+ */
 function matches<Item>(pattern: Pattern<Item>, items: ArrayLike<Item>): boolean {
   let [next, lastAny, retryFrom] = [0, -1, 0];
   for (let at = 0; at < items.length; ) {
@@ -76,7 +79,10 @@ function matches<Item>(pattern: Pattern<Item>, items: ArrayLike<Item>): boolean 
   return next === pattern.length;
 }
 
-/** Nothing if it is not closed, or names an unknown class. A `]` that comes first is a member. */
+/**
+ * Parses the bracket expression at `open`.
+ * It returns undefined if the bracket is not closed, or names an unknown class. A `]` that comes first is a member.
+ */
 function bracketAt(text: string, open: number): { test(byte: string): boolean; end: number } | undefined {
   const negated = text[open + 1] === '!' || text[open + 1] === '^';
   const members: ((byte: string) => boolean)[] = [];
@@ -92,7 +98,7 @@ function bracketAt(text: string, open: number): { test(byte: string): boolean; e
   return { test: (byte) => members.some((isMember) => isMember(byte)) !== negated, end: MEMBER.lastIndex };
 }
 
-/** Nothing for a pattern that git finds broken, and so matches with no name. */
+/** Parses a pattern into segments. It returns undefined for one that git finds invalid, which matches no name. */
 function segmentsOf(text: string): Pattern<string>[] | undefined {
   const segments: Pattern<string>[] = [[]];
   for (let at = 0; at < text.length; at++) {
@@ -114,7 +120,7 @@ function segmentsOf(text: string): Pattern<string>[] | undefined {
   return segments;
 }
 
-/** A line without its end, and without the final spaces that no backslash keeps. */
+/** Drops a line's final CR, and any trailing spaces that are not escaped with a backslash. */
 function trimmed(line: string): string {
   const text = line.endsWith('\r') ? line.slice(0, -1) : line;
   let end = 0;
@@ -136,7 +142,10 @@ function matcherOf(text: string): WildcardRule['matches'] | undefined {
 }
 
 class Rules {
-  /** By what they match: `name` at any depth, or `/path` from the root, with a final `/` where only a folder will do. */
+  /**
+   * The rules without a wildcard. The key is `name` for one that matches at any depth, or `/path` for one that matches
+   * from the root. It ends in `/` if the rule matches only folders.
+   */
   readonly #literal = new Map<string, Rule>();
   readonly #wildcards: WildcardRule[] = [];
 
@@ -167,11 +176,11 @@ class Rules {
   }
 }
 
-/** Returns the test for a name that these rules leave out, itself or by a folder above it. Names start from the root. */
+/** Returns a test of whether the rules ignore a name from the root, or any folder above it. */
 export function compileIgnore(text: string): Matcher {
   const rules = new Rules();
   for (const [line, written] of bytesOf(text).split('\n').entries()) rules.add(trimmed(written), line);
-  /** The longest start of the latest name's folder that is not ignored. Names come folder by folder. */
+  /** The leading folders of the latest name that are known not to be ignored. Names come folder by folder. */
   const open: string[] = [];
   return (name, isFolder) => {
     if (name === '') return false;

@@ -12,7 +12,10 @@ export type Matcher = (name: Name, isFolder: boolean) => boolean;
 
 type SegmentTest = (segment: string) => boolean;
 
-/** A glob's words form a tree of these, in which words that start with the same segments share a branch. */
+/**
+ * A node in the tree of a glob's words, which are the patterns that its braces expand to.
+ * Words that start with the same segments share a branch.
+ */
 interface Folder {
   /** Whether `**` led here, so that any segment leads here again. */
   isGlobstar: boolean;
@@ -20,7 +23,7 @@ interface Folder {
   globstar?: Folder;
   named: Map<string, Folder>;
   wild: Map<string, { test: SegmentTest; folder: Folder }>;
-  /** The last segments of the words that end here, and of those among them that match only folders. */
+  /** The last segments of the words that end here. Those that match only folders are in `folderEntry`. */
   anyEntry: string[];
   folderEntry: string[];
   /** Those two lists, compiled when a name first gets here. */
@@ -34,8 +37,9 @@ const MAX_SEARCH = 1_000_000;
 const MAX_PLACES = 20_000;
 
 /**
- * An estimate of the places in a segment that a match must track at once, which is its cost for each character.
- * Whatever follows a wildcard can start anywhere, and a `!(...)` there tracks each start separately, as does one within it.
+ * Estimates how many places in a segment a match must track at once, which is its cost for each character.
+ * Whatever follows a wildcard can start anywhere.
+ * A `!(...)` there tracks each of those starts separately, and so does another `!(...)` within it.
  */
 function placesIn(segment: string): number {
   const afterWildcard = segment.replace(/^[^*(]*[*(]?/, '');
@@ -65,7 +69,7 @@ function wordsOf(glob: string, body: string): string[] {
   return words;
 }
 
-/** Each byte outside ASCII as the character that stands for it in a name that is not UTF-8. */
+/** Rewrites a text with one character for each byte. A byte outside ASCII becomes a lone surrogate, as in a `Name`. */
 function bytewise(text: string): string {
   const latin1 = nameBytes(text).toString('latin1');
   return latin1.replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0)));

@@ -14,7 +14,7 @@ export function literal(character: string): Token {
   return { kind: 'character', test: (code) => code === wanted };
 }
 
-/** Sources for the `v` flag. They are compiled only when used, since Unicode's tables take time to load. */
+/** Regular expressions for the `v` flag, as text. They are compiled on use, since Unicode's tables are slow to load. */
 const SPACE = String.raw`[\p{White_Space}--[\x85\xa0\u2007\u202f]]`;
 const PRINTABLE = String.raw`[^\p{Cc}\p{Cs}\p{Cn}\u2028\u2029]`;
 const ALPHANUMERIC = String.raw`[\p{Alphabetic}\p{Nd}]`;

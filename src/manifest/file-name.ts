@@ -3,7 +3,7 @@
 import { type Algorithm, spelledAlgorithm } from '../model/algorithm.js';
 import { lastPart, type Name } from '../model/name.js';
 
-/** Endings that leave a manifest a manifest. Any other, as in `md5.js`, makes it some other file. */
+/** Extensions that a manifest's name may have after its algorithm. Any other, as in `md5.js`, means another file. */
 const NEUTRAL_ENDINGS = new Set('txt text lst list asc sig gpg minisig sign signed bak old new orig tmp'.split(' '));
 
 /** The longest spelling of an algorithm has this many words, as in `sha2-512-256`. */
@@ -16,7 +16,7 @@ function partsOf(path: Name): string[] {
   return parts;
 }
 
-/** `sha256`, `SHA-256`, `SHA256SUMS` or `SHASUMS256`. */
+/** The algorithm that a word such as `sha256`, `SHA-256`, `SHA256SUMS` or `SHASUMS256` names. */
 function algorithmOf(mention: string): Algorithm | undefined {
   return spelledAlgorithm(mention.toLowerCase().replace('checksum', 'sum').replace('sums', '').replace('sum', ''));
 }
@@ -35,7 +35,7 @@ function mentionIn(part: string, isExtension: boolean): Algorithm | undefined {
   return undefined;
 }
 
-/** The algorithm that the name states. Where it states two, the last. */
+/** The algorithm that a manifest's file name states. If it states two, the last counts. */
 export function statedAlgorithm(path: Name): Algorithm | undefined {
   const parts = path === '' ? [] : partsOf(path).map((part) => part.toLowerCase());
   if (parts.at(-1) === 'json' && parts.at(-2)?.includes('sums')) parts.pop();
@@ -49,14 +49,17 @@ export function statedAlgorithm(path: Name): Algorithm | undefined {
   return undefined;
 }
 
-/** The file that a sidecar such as `app.tgz.sha256` belongs to, by its base name. Nothing for any other name. */
+/** The base name of the file that a sidecar such as `app.tgz.sha256` belongs to, or undefined if it is no sidecar. */
 export function sidecarTarget(path: Name): Name | undefined {
   const parts = lastPart(path).split('.');
   if (parts.at(-1) === 'txt') parts.pop();
   return (algorithmOf(parts.pop() ?? '') && parts.join('.')) || undefined;
 }
 
-/** The file that a digest alone is about: the manifest's name less its extension, unless that only names a list. */
+/**
+ * The file that a digest without a name is about: the manifest's own name less its extension.
+ * It is undefined if that leaves nothing, or only `checksum` or `checksums`.
+ */
 export function impliedName(path: Name): Name | undefined {
   const name = partsOf(path).slice(0, -1).join('.');
   return ['', 'checksum', 'checksums'].includes(name.toLowerCase()) ? undefined : name;
@@ -67,7 +70,7 @@ export function isManifestName(path: Name): boolean {
   return statedAlgorithm(path) !== undefined || /^checksums(?:\.txt)?(?:\.asc|\.sig)?$/i.test(lastPart(path));
 }
 
-/** Whether a name is that of a list which starts with its product's name, as GoReleaser's and Fedora's do. */
+/** Whether a name ends in `checksum` or `checksums`, perhaps with `.txt`, as GoReleaser's and Fedora's lists do. */
 export function isReleaseListName(name: Name): boolean {
   return /(?:^|[_.-])checksums?(?:\.txt)?$/i.test(name);
 }

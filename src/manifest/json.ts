@@ -14,7 +14,7 @@ function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** The exact bytes win, but the readable name must agree with them: a reviewer sees only that one. */
+/** Reads a file's name. `nameBase64` decides, but `name` must agree with it, since a reviewer sees only `name`. */
 function nameInJson({ name, nameBase64 }: Record<string, unknown>): Name | undefined {
   if (typeof name !== 'string' || !name.isWellFormed()) return undefined;
   if (nameBase64 === undefined) return name;
@@ -39,7 +39,10 @@ function readFile(file: unknown, reading: Reading): void {
   }
 }
 
-/** `JSON.parse` keeps only the last of two equal keys, so a bad merge could hide a file. Each key has one colon. */
+/**
+ * Whether an object has one key twice. `JSON.parse` keeps only the last of the two, so a bad merge could hide a file.
+ * Each key has one colon outside strings, so this compares the count of such colons with that of the parsed keys.
+ */
 function repeatsAKey(text: string, document: object): boolean {
   let keys = 0;
   for (let at = 0, inString = false; at < text.length; at++) {
@@ -75,7 +78,7 @@ export function* readJson(text: string, reading: Reading): Generator<void> {
   }
 }
 
-/** One line for each file, so that the manifest compares well in version control. */
+/** Writes one line for each file, so that the manifest compares well in version control. */
 export function* writeJson(entries: Iterable<Entry>): Generator<string> {
   yield `{\n  "format": "${FORMAT}",\n  "schemaVersion": ${VERSION},\n  "files": [`;
   let file: (Pick<Entry, 'name' | 'size'> & { digests: Record<string, string> }) | undefined;

@@ -1,4 +1,4 @@
-/** Writes BSD's mtree, and holds what its reader in `forms/mtree.ts` shares: the digests' keywords and the escapes. */
+/** Writes BSD's mtree. The reader in `read/forms/mtree.ts` shares the digests' keywords and the escapes. */
 
 import type { Algorithm } from '../model/algorithm.js';
 import { SumgateError } from '../model/error.js';
@@ -35,7 +35,7 @@ function escaped(name: Name): string {
   return nameBytes(name).toString('latin1').replace(NEEDS_ESCAPE, octal);
 }
 
-/** The name that an mtree word spells. Nothing if it has an unknown escape or a NUL. */
+/** Decodes an mtree word into a name. It returns undefined if the word has an unknown escape or a NUL. */
 export function unescapeMtree(word: string): Name | undefined {
   if (!word.includes('\\')) return word.includes('\0') ? undefined : word;
   const decode = (_: string, octal?: string, meta?: string, high?: string, control?: string, single = ''): string => {
@@ -80,8 +80,9 @@ function* wildcardsLast(things: Iterable<MtreeThing>): Generator<MtreeThing> {
 }
 
 /**
- * An mtree manifest, a line at a time. The things must be sorted by name, and have only digests that mtree can hold.
- * The root has no mode, and nor has a parent folder that is not among the things, which BSD's program needs a line for.
+ * Writes an mtree manifest, a line at a time. `things` must be sorted by name, and have only digests that mtree can
+ * hold. BSD's program needs a line for every parent folder, so one is added where `things` lacks it. Such a line has no
+ * mode, and nor has the root's.
  */
 export function* mtreeLines(things: Iterable<MtreeThing>, comments: readonly string[] = []): Generator<string> {
   yield '#mtree\n';

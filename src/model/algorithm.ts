@@ -9,7 +9,7 @@ const TABLE = {
   sha256: ['SHA256', 64],
   sha384: ['SHA384', 96],
   sha512: ['SHA512', 128],
-  // FreeBSD's tag. GNU's cksum would read `SHA512-256` as SHA-512 cut short, which is another function.
+  // This is FreeBSD's tag. GNU's cksum would read `SHA512-256` as SHA-512 cut short, which is another function.
   'sha512-256': ['SHA512t256', 64],
   'sha3-224': ['SHA3-224', 56],
   'sha3-256': ['SHA3-256', 64],
@@ -85,7 +85,7 @@ export function spelledAlgorithm(spelling: string): Algorithm | undefined {
   return bits % 8 === 0 && bits < 512 ? `blake2b-${bits}` : undefined;
 }
 
-/** As `spelledAlgorithm`, for a name that a user gave. */
+/** The algorithm that a user named, in any spelling. An unknown name is a usage error. */
 export function requireAlgorithm(spelling: string): Algorithm {
   const algorithm = spelledAlgorithm(spelling);
   if (algorithm) return algorithm;
@@ -97,7 +97,10 @@ export function usualAlgorithm(digits: number): Algorithm | undefined {
   return USUAL[digits];
 }
 
-/** Whether a digest counts where `-a` or a manifest's name states an algorithm. `B2SUMS` holds BLAKE2b of any length. */
+/**
+ * Whether an algorithm agrees with the one that `-a` or a manifest's name states, if one is stated.
+ * A stated `blake2b` accepts every length, since `B2SUMS` may hold any.
+ */
 export function fitsStated(algorithm: Algorithm, stated: Algorithm | undefined): boolean {
   return stated === undefined || algorithm === stated || (stated === 'blake2b' && algorithm.startsWith('blake2b-'));
 }

@@ -19,7 +19,7 @@ export interface EntryLine extends Entry {
   kind: 'entry';
   /** Counted from 1. In a JSON manifest, the file's place in the list. */
   line: number;
-  /** Only from `parseManifest`, for a name with several untagged digests of this length: any one of them may match. */
+  /** Only `parseManifest` sets this, for a name with several untagged digests of this length. Any one may match. */
   alternatives?: readonly string[];
 }
 
@@ -35,8 +35,9 @@ export interface MalformedLine {
 /** Text that reads in two ways, such as `sha256 HEX`: a label and a digest, or the digest of a file called `sha256`. */
 export interface Ambiguous {
   /**
-   * The same text read as plain lines of a name and a digest. All of these entries replace the line when its own file
-   * is not meant and one of theirs is. A file is meant if it exists, or if it is the one that was asked for.
+   * The entries that the same text gives when it is read as plain lines of a name and a digest.
+   * They replace this line if its own file is not meant and one of their files is.
+   * A file is meant if it exists, or if it is the one that the user asked for.
    */
   literal?: EntryLine[];
 }
@@ -44,12 +45,12 @@ export interface Ambiguous {
 /** All that a line, a stanza or a document's several sections say about one file, link or folder. */
 export interface RecordLine extends Ambiguous {
   kind: 'record';
-  /** The first line that speaks of it. */
+  /** The number of the first line that is about this file. */
   line: number;
   name: Name;
   /** Only mtree gives it a type, and only mtree can leave it without a digest. */
   record: FileRecord;
-  /** As in `Entry`. */
+  /** The digests came with no name: they stood alone in their manifest. */
   unnamed?: boolean;
   /** The URLs that the document gives for the file, where `name` is only what it would be saved as. */
   urls?: string[];
@@ -69,7 +70,7 @@ export interface NoteLine extends Ambiguous {
   kind: 'note';
   line: number;
   level: 'note' | 'warning';
-  /** Safe to print. It lacks the manifest's name. */
+  /** The message is safe to print. It does not include the manifest's name. */
   message: string;
 }
 

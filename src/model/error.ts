@@ -41,7 +41,10 @@ export function usageError(message: string, ...hints: string[]): SumgateError {
   return new SumgateError('USAGE', message, { hints });
 }
 
-/** @internal Returns a function that refuses a flag together with any of some others. `given` says which flags are there. */
+/**
+ * @internal Returns a function that throws a usage error if `flag` was given together with any of `others`.
+ * `given` says which flags were given.
+ */
 export function refuser<Flag extends string>(given: Record<Flag, unknown>): (flag: Flag, ...others: Flag[]) => void {
   return (flag, ...others) => {
     const other = given[flag] && others.find((name) => given[name]);

@@ -14,7 +14,7 @@ export interface Comparison {
 /** What became of one file. */
 export interface Finding {
   kind: 'ok' | 'changed' | 'missing' | 'unreadable' | 'unlisted';
-  /** As listed; or the path from the working folder, when the run has several roots. */
+  /** The name as the manifest lists it. When the run has several roots, it is the path from the working folder. */
   name: Name;
   /** The path that leads to the file from the working folder, or its place in an archive, or its URL. */
   path: Name;
@@ -42,13 +42,13 @@ export interface Malformed {
   damaged: boolean;
 }
 
-/** Worth telling the user, but no failure. */
+/** A message for the user that does not fail the run. */
 export interface Note {
   kind: 'note';
   message: string;
 }
 
-/** A failure that is no finding, such as an unusable manifest. The run goes on, and cannot pass. */
+/** A failure other than a file's result, such as an unusable manifest. The run goes on, but cannot pass. */
 export interface Problem {
   kind: 'problem';
   code: ErrorCode;
@@ -68,12 +68,12 @@ export interface Summary {
   missing: number;
   unreadable: number;
   unlisted: number;
-  /** Lines, not files. */
+  /** How many lines of the manifests could not be read. */
   malformed: number;
   /** Files that `ignoreMissing` passed over. */
   skipped: number;
   bytes: number;
-  /** Listed files that `only` or `shard` left out. It is absent where it would be 0, and so are the next two. */
+  /** Listed files that `only` or `shard` left out. This count and the next two are absent where they would be 0. */
   leftOut?: number;
   okLinks?: number;
   okFolders?: number;
@@ -117,7 +117,7 @@ export function fileProblem(location: string, reason: string): Problem {
   return problem('FILE', `${shownPath(location)}: ${reason}`);
 }
 
-/** The problem that an error of one of these codes stands for. Any other error is thrown on. */
+/** Turns an error that has one of these codes into a problem. Any other error is rethrown. */
 export function asProblem(error: unknown, ...codes: ErrorCode[]): Problem {
   if (!(error instanceof SumgateError) || !codes.includes(error.code)) throw error;
   return problem(error.code, error.message, error.hints);

@@ -12,7 +12,7 @@ export type Name = string & {
 const HIGH_BYTES =
   /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}|[\x80-\xff]/g;
 
-/** Below the surrogates, JavaScript's string order is UTF-8's byte order. */
+/** Matches the code units from U+D800 up. Without them, JavaScript's string order is UTF-8's byte order. */
 const OUT_OF_ORDER = /[\ud800-\uffff]/;
 
 const NEEDLESS_SEGMENT = /(?:^|\/)\.(?:\/|$)|\/\/|\/$/;
@@ -54,7 +54,7 @@ export function plainName(name: Name): Name {
   return (name.startsWith('/') ? '/' : '') + kept.join('/');
 }
 
-/** The same for all the names that a disk which ignores letter case and Unicode form takes for one. */
+/** Folds letter case and Unicode form. Names that a disk which ignores both takes for one give the same result. */
 export function foldedName(name: Name): Name {
   return NOT_ASCII.test(name) ? name.normalize('NFD').toUpperCase().toLowerCase() : name.toLowerCase();
 }
@@ -63,12 +63,12 @@ export function lastPart(name: Name): Name {
   return name.slice(name.lastIndexOf('/') + 1);
 }
 
-/** All but the last part. It is empty for a name at the top. */
+/** A name without its last part. The result is empty for a name that has only one part. */
 export function folderOf(name: Name): Name {
   return name.slice(0, Math.max(0, name.lastIndexOf('/')));
 }
 
-/** The name of a file in a folder, from where the folder's name starts. An absolute name stands for itself. */
+/** Joins a folder's name and a name within that folder. An absolute `name` is returned unchanged. */
 export function joinName(folder: Name, name: Name): Name {
   if (folder === '' || folder === '.' || name.startsWith('/')) return name;
   return folder.endsWith('/') ? folder + name : `${folder}/${name}`;

@@ -8,15 +8,18 @@ export interface Digest {
   algorithm: Algorithm;
   /** Lower-case hex. */
   digest: string;
-  /** Further candidates, from a list that does not say which of its columns is this algorithm's. One must match. */
+  /**
+   * Further candidates, as from a list that does not say which of its columns is this algorithm's.
+   * The file passes if `digest` or any one of these matches.
+   */
   alternatives?: readonly string[];
 }
 
 export type FileType = 'file' | 'link' | 'folder';
 
-/** One file, as a manifest states it or as a tree holds it. A field that is absent is not known, and is not compared. */
+/** One file, as a manifest states it or as a tree holds it. An absent field is not known, and is not compared. */
 export interface FileRecord {
-  /** Absent where links are followed, as they are for every manifest but mtree: the record is then of content alone. */
+  /** The type is absent where links are followed, as for every manifest but mtree. Only content is then described. */
   type?: FileType;
   digests: Digest[];
   size?: number;
@@ -88,15 +91,16 @@ export function compare(expected: FileRecord, actual: FileRecord, modes: Modes =
 }
 
 /**
- * A member of an archive, as any unpacker would leave it. A file that is stored without a mode gets no execute or
- * set-id bit, so that much is known of it, and it is a difference where such a bit is expected.
+ * Returns an archive member's record as any unpacker would leave the file.
+ * A file that is stored without a mode is unpacked with no execute or set-id bit.
+ * So where `expected` has such a bit, the member is given the mode 644, and the comparison reports the difference.
  */
 export function asUnpacked(member: FileRecord, expected: FileRecord): FileRecord {
   const hasLostBits = member.type === 'file' && member.mode === undefined && (expected.mode ?? 0) & MODE_MASKS.exec;
   return hasLostBits ? { ...member, mode: 0o644 } : member;
 }
 
-/** @internal All that some records of one file say: each distinct digest, and the first type, size, mode and target. */
+/** @internal Joins records of one file. It keeps each distinct digest, and the first type, size, mode and target. */
 export function joinRecords(records: readonly FileRecord[]): FileRecord {
   const digests = new Map<string, Digest>();
   for (const digest of records.flatMap((record) => record.digests)) {

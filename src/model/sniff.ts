@@ -10,7 +10,10 @@ export function isUnexpectedPage(name: string, start: Buffer): boolean {
   return !/\.x?html?$/i.test(name) && looksLikeHtml(start);
 }
 
-/** Text has no control bytes but those of layout, and the NULs of NUL-ended records. */
+/**
+ * Guesses whether data is binary. Text has few control bytes apart from white space and ESC.
+ * It may have NULs that end records, but not three in a row.
+ */
 export function looksBinary(start: Buffer): boolean {
   const text = start.toString('latin1', 0, 1024);
   return text.includes('\0\0\0') || text.replace(/[^\x01-\x08\x0e-\x1a\x1c-\x1f]/g, '').length > text.length / 50;

@@ -3,10 +3,13 @@ import { type Name, nameBytes } from './name.js';
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' };
 const UNESCAPES: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r' };
 
-/** C0, DEL and C1, the last also as stray bytes. */
+/** The C0 controls, DEL and the C1 controls. C1 is also matched as single bytes that are not valid UTF-8. */
 const CONTROL = /[\x00-\x1f\x7f-\x9f\udc80-\udc9f]+/gu;
 
-/** A lone `:` counts, because a result line puts another after the name. */
+/**
+ * Matches the first character of a CI log command: `::` at the start, or `##word[` anywhere.
+ * A name that is only `:` counts too, because a result line puts another colon after the name.
+ */
 const LOG_COMMAND = /:(?<=^\s*:)(?=:|$)|#(?=#\w*\[)/g;
 
 const ESCAPED_BY_GNU = /[\\\n\r]/;
@@ -36,7 +39,7 @@ export function hexEscape(text: string): string {
 /** A name as results and messages print it: it cannot drive a terminal, break a line or start a CI log command. */
 export function shown(name: string): string {
   if (!MAY_NEED_ESCAPE.test(name)) return name;
-  // On Windows a backslash parts a path, which is shown as it was typed.
+  // On Windows a backslash is the path separator, so it is shown as it was typed and not doubled.
   const escaped = process.platform === 'win32' ? name.split('\\').map(escapeName).join('\\') : escapeName(name);
   return escaped.replace(CONTROL, hexEscape).replace(LOG_COMMAND, hexEscape);
 }
@@ -53,7 +56,7 @@ export function literalGlob(name: string): string {
   return name.replace(/[*?[\]{}()\\]/g, '\\$&');
 }
 
-/** The start of a text of unknown length, safe to print. */
+/** The first 200 characters of a text that may be long, escaped for printing. */
 export function excerpt(text: string): string {
   return text.length > 200 ? `${shown(text.slice(0, 200))}...` : shown(text);
 }

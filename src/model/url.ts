@@ -6,13 +6,16 @@ import { shown } from './text.js';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
-/** These describe one connection, which is the client's business. The last would give a proxy's password to a site. */
+/**
+ * Headers that a user may not set. Most describe one connection, which the HTTP client manages itself.
+ * A `proxy-` header would give a proxy's password to a site.
+ */
 const RESERVED_HEADER = /^(?:connection|content-length|expect|keep-alive|te|transfer-encoding|upgrade|proxy-.*)$/;
 
-/** What leads to another folder, stands for stdout, or can drive a terminal. */
+/** Matches a file name that is empty, leads to another folder, stands for stdout, or can drive a terminal. */
 const NOT_PLAIN = /[\p{Cc}\udc80-\udc9f/\\]|^(?:-|\.{0,2})$/u;
 
-/** What Windows refuses, or reads as a device, a stream or another name. */
+/** Matches a file name that Windows refuses, or reads as a device, a stream or another name. */
 const NOT_PLAIN_ON_WINDOWS =
   /[\p{Cs}<>:"|?*]|[. ]$|^(?:con|conin\$|conout\$|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\.|$)/iu;
 
@@ -20,7 +23,10 @@ export function isHttp(url: URL): boolean {
   return url.protocol === 'http:' || url.protocol === 'https:';
 }
 
-/** The URL that a word is, or nothing if it is a path. A broken URL is not quoted, since its secrets cannot be found. */
+/**
+ * Parses a word as an http or https URL, and returns undefined if it is a path.
+ * The error for an invalid URL does not quote it, since we cannot tell which parts of it are secret.
+ */
 export function parseUrl(word: string): URL | undefined {
   const authority = /^https?:\/\/([^/?#]*)/i.exec(word)?.[1];
   if (authority === undefined) return undefined;
@@ -39,7 +45,7 @@ export function shownUrl(url: URL): string {
   return `${url.protocol}//${url.host}${url.pathname}`;
 }
 
-/** A message that may quote a word of the command line, less the user, password and query of any URL in it. */
+/** Removes the user, password, query and fragment from any URL that a message quotes. */
 export function withoutSecrets(message: string): string {
   return message.replace(/(:\/\/)(?:[^\s/?#]*@)?([^\s?#]*)(?:[?#]\S*?(?=['":,]?(?:\s|$)))?/g, '$1$2');
 }
@@ -53,7 +59,10 @@ export function percentDecoded(text: string): Name {
   return nameFromBytes(Buffer.from(bytes, 'latin1'));
 }
 
-/** The decoded last part of the path, whatever it holds. It can choose a manifest's entry, but never an output. */
+/**
+ * The decoded last part of the URL's path, unchecked.
+ * It may be used to choose a manifest's entry, but never to name an output: `plainFileName` is for that.
+ */
 export function servedName(url: URL): Name {
   return percentDecoded(url.pathname.slice(url.pathname.lastIndexOf('/') + 1));
 }
@@ -78,7 +87,10 @@ export function isRemotePlainHttp(url: URL): boolean {
   return url.protocol === 'http:' && !loopback.test(url.hostname);
 }
 
-/** Headers that can be sent, with lower-case names and repeats joined. No error shows a value or an invalid name. */
+/**
+ * Checks that headers can be sent, and returns them with lower-case names and with repeated ones joined.
+ * No error quotes a value or an invalid name, since either may be a secret.
+ */
 export function checkedHeaders(headers: Iterable<readonly [string, string]>): Record<string, string> {
   const checked = new Map<string, string>();
   for (const [typedName, value] of headers) {
@@ -105,7 +117,7 @@ export function parseHeaders(lines: readonly string[]): Record<string, string> {
   );
 }
 
-/** A path as messages show it. A URL that was given in a path's place keeps its secrets to itself. */
+/** A path as messages show it. If a URL was given in place of a path, its credentials and query are removed. */
 export function shownPath(path: string): string {
   return withoutSecrets(shown(path));
 }

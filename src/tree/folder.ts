@@ -22,7 +22,7 @@ export function unreadFor(code: string): Unread {
   return { kind: code === 'ENOENT' ? 'missing' : 'unreadable', reason: codeText(code) };
 }
 
-/** What the engine found, as a tree gives it. */
+/** Turns the hash engine's outcome for a file into a record, or into the reason why there is none. */
 export function recordFromOutcome(outcome: Outcome, algorithms: readonly Algorithm[]): FileRecord | Unread {
   if (outcome.kind === 'failed') return unreadFor(outcome.code);
   if (outcome.resized) return { kind: 'resized', reason: 'its size changed while it was being read' };
@@ -30,7 +30,7 @@ export function recordFromOutcome(outcome: Outcome, algorithms: readonly Algorit
   return { digests, size: outcome.size };
 }
 
-/** The thing at a path, with no link followed. Windows has no modes, and only makes some up. */
+/** Describes what is at a path, following no link. The mode is left out on Windows, where Node only makes one up. */
 function describe(path: Path): FileRecord | Unread {
   try {
     const stats = lstatSync(fsPath(path));
@@ -44,7 +44,7 @@ function describe(path: Path): FileRecord | Unread {
   }
 }
 
-/** A task for the engine; or the result itself, where there is no content to read. */
+/** Turns a request into a task for the hash engine, or straight into a result if there is no content to read. */
 function stepFor<R extends Request>(request: R): FileTask<R> | Result<R> {
   const { algorithms } = request;
   const path = asPath(request.location);

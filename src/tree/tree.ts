@@ -1,4 +1,7 @@
-/** Where files are. An operation asks a tree, and never the disk, so it works alike on every kind. */
+/**
+ * A tree is a place that holds files: a folder, an archive or a site.
+ * An operation asks a tree, and never the disk, so it works alike on every kind.
+ */
 
 import type { Path } from '../files/path.js';
 import type { RunOptions } from '../hash/task.js';
@@ -17,9 +20,12 @@ export interface Request {
   readonly location: Location;
   /** The digests to take of a file. With none, it is only described. */
   readonly algorithms: readonly Algorithm[];
-  /** Describe the thing itself, with its type, mode and target. Otherwise links are followed, and only a file will do. */
+  /** Describe the entry itself, with its type, mode and target. Otherwise links are followed, and must reach a file. */
   readonly describe?: boolean;
-  /** What the file should be. A tree that can ask again, or that has two readings of a file, uses it to choose. */
+  /**
+   * What the file should be. A site uses it to decide whether to ask again, and to choose between a response's bytes as
+   * they were sent and as they decode.
+   */
   readonly expected?: FileRecord;
 }
 
@@ -55,9 +61,9 @@ export function isUnread<T extends object>(found: T | Unread): found is Unread {
 }
 
 export interface ListOptions {
-  /** Whether to list a thing or enter a folder. It is asked from the top down, with names from the tree's root. */
+  /** Whether to list an entry or enter a folder. It is asked from the top down, with names from the tree's root. */
   admits(name: Name, isFolder: boolean): boolean;
-  /** Is told each name that `admits` is asked about. */
+  /** The listing calls this with each name that it passes to `admits`. */
   onMeet?(name: Name, isFolder: boolean): void;
   skipLinks?: boolean;
   /** List links and folders as themselves, each folder before its content. Otherwise links are followed. */
@@ -75,16 +81,19 @@ export type Found = { name: Name; location: Location; isLink?: boolean } & (
 
 export interface Sight {
   linksAndFolders: boolean;
-  /** With `stored`, a file that has no mode is known to be unpacked without execute or set-id bits. */
+  /**
+   * `actual` modes are a disk's, and `stored` ones are an archive's.
+   * A file that is stored with no mode is known to be unpacked without execute or set-id bits.
+   */
   modes: 'actual' | 'stored' | 'none';
 }
 
 /**
- * Files under a root. A fault of one file is a value. A fault of the whole tree, such as a damaged archive, is thrown
- * as an error with the code FILE by whichever call meets it.
+ * Files under a root. A fault of one file is returned as an `Unread`. A fault of the whole tree, such as a damaged
+ * archive, is thrown as an error with the code FILE by whichever call meets it.
  */
 export interface Tree {
-  /** What a message calls it, such as "folder". No code decides anything by this word: it asks what a tree can do. */
+  /** What messages call the tree, such as "folder". Code must not branch on this word, but ask what a tree can do. */
   readonly noun: string;
   /** The root itself. */
   readonly location: Location;
@@ -92,8 +101,8 @@ export interface Tree {
   readonly shows: Sight;
 
   /**
-   * What does this tree's reading. Two trees may share one call of `read` exactly if this is the same object.
-   * Two archives are of one kind, for instance, but the first knows nothing of the second's members.
+   * The object that does this tree's reading. Two trees may share one call of `read` exactly if they have the same one.
+   * Being of one kind is not enough: one archive knows nothing of another's members.
    */
   readonly reader: object;
 
@@ -103,7 +112,10 @@ export interface Tree {
   /** A text that is the same for every spelling of a location, and differs for every other file or link. */
   identify(location: Location): string;
 
-  /** The same for the root, with `/` between its parts. It follows a link, since a root stands for what is in it. */
+  /**
+   * Like `identify`, for the root, with `/` between its parts.
+   * A link is followed, since a root stands for what is in it.
+   */
   identifyRoot(): string;
 
   /** The location of a name as a manifest lists it. It looks nothing up. */
@@ -121,13 +133,16 @@ export interface Tree {
   /** The bytes of one file, such as a manifest or a signature. Each chunk is the caller's to keep. */
   open(name: Name, signal?: AbortSignal): Promise<AsyncIterable<Uint8Array> | Unread>;
 
-  /** Everything under the root, depth first and each folder in name order. A site has no listing. */
+  /** Lists everything under the root, depth first and each folder in name order. A site lacks this method. */
   list?(options: ListOptions): AsyncIterable<Found[]>;
 
-  /** Whether anything at all stands under a name, a dangling link included. A site cannot tell cheaply. */
+  /** Whether anything has this name, even a dangling link. A site lacks this method, since it cannot tell cheaply. */
   has?(name: Name, signal?: AbortSignal): Promise<boolean>;
 
-  /** For an archive: how many parts to strip so that more of the listed names are found, if any number does that. */
+  /**
+   * Only an archive has this. It says how many leading parts to strip from the members' names so that more of the
+   * listed names are found, or gives undefined if no number helps.
+   */
   stripHint?(isListed: (name: Name) => boolean, signal?: AbortSignal): Promise<number | undefined>;
 }
 

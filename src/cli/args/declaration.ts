@@ -34,18 +34,18 @@ export interface Flag {
   value?: string;
   /** It may be given several times, and its values are then a list. */
   repeatable?: true;
-  /** Of two values, the last counts. Otherwise that is an error. */
+  /** If it is given twice, the last value counts. Without this, two different values are an error. */
   lastWins?: true;
   mayBeEmpty?: true;
-  /** For a count: the lowest. The default is 0. */
+  /** The lowest value that a `count` flag takes. The default is 0. */
   least?: number;
-  /** For a choice: every value that it takes. */
+  /** Every value that a `choice` flag takes. */
   choices?: readonly string[];
   /** What a shell offers for it, where its kind does not say. */
   suggests?: Suggestions;
 }
 
-/** By the name of the library's option, of which the flag's own is the spelling with hyphens: `skipLinks` is `--skip-links`. */
+/** Flags, keyed by the name of the library's option. The key `skipLinks` declares the flag `--skip-links`. */
 export type Flags = Readonly<Record<string, Flag>>;
 
 /** Flags under the heading that help gives them. */
@@ -65,7 +65,7 @@ export type Values<F> = {
   -readonly [Key in keyof F]?: F[Key] extends { repeatable: true } ? One<F[Key]>[] : One<F[Key]>;
 };
 
-/** The same for all the flags of some groups. */
+/** The `Values` of all the flags in a list of groups. */
 export type GroupValues<Groups> = Groups extends readonly [infer First extends FlagGroup, ...infer Rest]
   ? Values<First['flags']> & GroupValues<Rest>
   : unknown;
@@ -84,7 +84,7 @@ export interface Command<Groups extends readonly FlagGroup[] = readonly FlagGrou
   run(operands: string[], flags: GroupValues<Groups>, screen: Screen): Promise<number>;
 }
 
-/** It only lets the compiler work out the type of the flags that `run` is given. */
+/** Returns the command unchanged. It exists so that the compiler infers the type of the flags that `run` is given. */
 export function defineCommand<const Groups extends readonly FlagGroup[]>(command: Command<Groups>): Command {
   return command;
 }
@@ -94,7 +94,7 @@ export function longName(key: string): string {
   return key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-/** As help shows it and cac takes it: `-o, --output <file>`. */
+/** A flag's spelling, as help shows it and cac takes it: `-o, --output <file>`. */
 export function spellingOf(key: string, { short, value }: Flag): string {
   return `${short ? `-${short}, ` : ''}--${longName(key)}${value ? ` <${value}>` : ''}`;
 }

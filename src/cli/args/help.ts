@@ -40,7 +40,7 @@ function shellLine(line: string, width: number): string {
   return fill(line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [], width - 2, '  ', 4).join(' \\\n');
 }
 
-/** Two columns. `aligned` holds every row that shares them. */
+/** Lays out rows in two columns. The first is sized to fit `aligned`, so that several tables can line up. */
 function table(rows: readonly Row[], width: number, aligned = rows): string {
   const column = 4 + Math.max(0, ...aligned.map(([label]) => label.length).filter((size) => size <= WIDEST_LABEL));
   const indent = width - column < NARROWEST_TEXT ? Math.min(column, 6) : column;
@@ -91,7 +91,7 @@ export function commandHelp(command: Command, fd: number): string {
   return commandSections(commandOutline(command), widthOf(fd)).join('\n\n');
 }
 
-/** The same for the program. */
+/** Help for the program as a whole, to be written to `fd`. It has no final newline. */
 export function programHelp(commands: readonly Command[], fd: number): string {
   return programSections(commands, widthOf(fd)).join('\n\n');
 }

@@ -1,4 +1,4 @@
-/** Edits that turn one word into the other. Swapping two neighbours counts as one. */
+/** Counts the edits that turn one word into the other. Swapping two neighbouring letters counts as one. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, column) => column)];
   const cell = (row: number, column: number): number => rows[row]?.[column] ?? Number.POSITIVE_INFINITY;

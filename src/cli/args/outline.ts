@@ -16,7 +16,7 @@ export interface FlagOutline {
 
 export interface CommandOutline {
   name: string;
-  /** With its operands: `diff <old> <new>`. */
+  /** The command's name with its operands: `diff <old> <new>`. */
   usage: string;
   description: string;
   operands: Suggestions;

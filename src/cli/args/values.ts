@@ -11,7 +11,7 @@ import type { Source } from '../../run/input.js';
 import { type Flag, type Flags, type KindValues, longName } from './declaration.js';
 import type { Words } from './words.js';
 
-/** One object however often it is asked for, so that an operation can tell when it is named twice. */
+/** Standard input is always this one object, so that an operation can tell when it is named twice. */
 const standardInput: AsyncIterable<Uint8Array> = { [Symbol.asyncIterator]: () => readStandardInput() };
 
 /** Refuses a URL where only a path will do. It is not shown, since it may hold a password or a token. */
@@ -20,12 +20,12 @@ export function parsePath(word: string): string {
   throw usageError('a URL was given where only a path is taken', 'download the file first');
 }
 
-/** On the command line, and only there, `-` is standard input. */
+/** Parses a path, or `-` for standard input. Only the command line gives `-` that meaning; the library does not. */
 export function parseLocalSource(word: string): Source {
   return word === '-' ? standardInput : parsePath(word);
 }
 
-/** The same, and a word that starts with `http://` or `https://` is a URL. */
+/** Like `parseLocalSource`, but a word that starts with `http://` or `https://` is a URL. */
 export function parseSource(word: string): Source {
   return parseUrl(word) ?? parseLocalSource(word);
 }

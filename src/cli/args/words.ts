@@ -59,7 +59,7 @@ export function readWords(words: readonly string[], flags: Flags): Words {
       operands.push(word);
       continue;
     }
-    // It is given one word and its possible value at a time, since `parseArgs` is quadratic in operands.
+    // `parseArgs` is given one word and its possible value at a time, since its time is quadratic in the operands.
     const { tokens } = parseArgs({ args: words.slice(at, at + 2), options: table, strict: false, tokens: true });
     for (const token of tokens.filter(({ index }) => index === 0)) {
       const declared = token.kind === 'option' && byName.get(token.name);

@@ -1,6 +1,6 @@
 import type { Command } from '../args/declaration.js';
 
-/** In the order of help. A run loads only its own command, and with it only that command's operation. */
+/** The commands, in the order in which help lists them. A run loads only its own command and that one's operation. */
 export const COMMANDS = new Map<string, () => Promise<{ command: Command }>>([
   ['create', () => import('./create.js')],
   ['verify', () => import('./verify.js')],

@@ -10,7 +10,10 @@ export function isStandardOutput(word: string | undefined): boolean {
   return word !== undefined && /^(?:-|\/dev\/(?:stdout|fd\/1))$/.test(word);
 }
 
-/** The value of the option `output` for the word after `-o`. It refuses two reports or outputs that are one file. */
+/**
+ * Turns the word after `-o` into the operation's `output` option: a path, or a sink that writes to stdout.
+ * It throws if any two of the reports and the output are one file.
+ */
 export function openDataOutput(
   word: string | undefined,
   reports: readonly string[],

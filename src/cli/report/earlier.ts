@@ -1,6 +1,7 @@
 /**
- * The reports that earlier runs left. A job may publish its report whatever the exit code was, so a passing one must not
- * outlive a later run that is refused or killed. Each is therefore replaced by a failing one before anything else is done.
+ * The reports that earlier runs left.
+ * A job may publish its report whatever the exit code was, so a passing one must not outlive a later run that is
+ * refused or killed. Each is therefore replaced by a failing one before anything else is done.
  */
 
 import { replaceFiles } from '../../files/atomic.js';
@@ -14,7 +15,7 @@ import { Account } from '../../run/account.js';
 import { JsonPrinter } from './json.js';
 import { JunitPrinter } from './junit.js';
 
-/** How a report starts, also after a program has indented it anew. */
+/** How a report starts, even if another program has reformatted it. */
 const JSON_START = /^\s*\{\s*"schemaVersion":\s*1,\s*"results":\s*\[/;
 const JUNIT_START = /^<\?xml [^>]*>\s*<testsuites name="sumgate verify"/;
 
@@ -54,14 +55,17 @@ function reportsIn(words: readonly string[]): Path[] {
 
 export class EarlierReports {
   readonly #paths: Path[];
-  /** What each held at first, in case it turns out to be a file that the run was to read. */
+  /** A copy of each report as it was found, in case it turns out to be a file that the run was to read. */
   readonly #copies = new Map<Path, { spool: Spool; modified: Date }>();
 
   constructor(words: readonly string[]) {
     this.#paths = reportsIn(words);
   }
 
-  /** A report that cannot be replaced is left, since the run then fails on that when it opens the report. */
+  /**
+   * Replaces each earlier report with a failing one.
+   * A report that cannot be replaced is left, since the run fails anyway when it opens that report.
+   */
   async withdraw(): Promise<void> {
     for (const path of this.#paths) {
       const kind = kindOfReport(path);
@@ -80,7 +84,8 @@ export class EarlierReports {
 
   async #copy(path: Path): Promise<void> {
     const modified = tryStat(path)?.mtime ?? new Date();
-    // Some disks show an unlinked file until it is closed, and --exact would find it beside the report.
+    // The temporary folder is tried first.
+    // Some disks show an unlinked file until it is closed, and --exact would find one that lay beside the report.
     const spool = attempt(() => new Spool()) ?? new Spool(path);
     for await (const chunk of readPath(path)) spool.write(chunk);
     this.#copies.set(path, { spool, modified });

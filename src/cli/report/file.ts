@@ -17,7 +17,9 @@ import type { Printer } from './printer.js';
 
 const CHUNK_CHARACTERS = 64 * 1024;
 
-/** `--report`. Results go to disk as they arrive, and the report takes its name only when it is whole. */
+/**
+ * The printer for `--report`. Results go to disk as they arrive, and the report gets its name only when it is whole.
+ */
 export function filePrinter(typed: string): Printer {
   const path = asPath(typed);
   const extension = /\.(json|xml)$/i.exec(path)?.[1]?.toLowerCase();
@@ -34,7 +36,8 @@ export function filePrinter(typed: string): Printer {
   const ending = old && foldedName(baseNameOf(old));
   const isOld = (other = ''): boolean =>
     Boolean(ending && foldedName(other).endsWith(ending) && resolver.entry(finalTarget(asPath(other))) === old);
-  // Some disks show an unlinked file until it is closed, and --exact would find it beside the report.
+  // The temporary folder is tried first.
+  // Some disks show an unlinked file until it is closed, and --exact would find one that lay beside the report.
   const spool = attempt(() => new Spool()) ?? new Spool(path);
   let pending = '';
   const write = (text: string): void => {

@@ -12,7 +12,10 @@ const MOST_ROW_CHARACTERS = 800;
 const percent = (character: string): string =>
   `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
 
-/** A workflow command. Its message is printable already; the path keeps what GitHub can decode. */
+/**
+ * Builds a workflow command. `message` must be safe to print already.
+ * In the path, the characters that GitHub can decode are percent-encoded, and other unsafe ones become `\xNN`.
+ */
 function command(level: 'error' | 'warning', message: string, place?: { path: string; line?: number }): string {
   const file = nameOf(asPath(place?.path ?? ''))
     .replace(/[%\r\n:,]/g, percent)

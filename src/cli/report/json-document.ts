@@ -13,7 +13,10 @@ function jsonText(value: unknown): string {
 /** A report with one long list, written as its items arrive. What is known only at the end stands after the list. */
 export class JsonDocument {
   readonly #write: (text: string) => void;
-  /** Held back until it is known whether a comma follows, so that a message on a shared terminal tears no line. */
+  /**
+   * The latest line is held back until it is known whether a comma follows.
+   * Only whole lines are written, so a message on the same terminal never lands inside one.
+   */
   #last: string;
   #comma = '';
 

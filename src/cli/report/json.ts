@@ -3,7 +3,7 @@ import { nameFields } from '../../model/name.js';
 import { JsonDocument } from './json-document.js';
 import type { Printer } from './printer.js';
 
-/** The summary counts them all. */
+/** How many malformed lines, and how many notes, the document lists. The summary counts every malformed line. */
 const MOST_KEPT = 1000;
 
 /** The document that `schemas/verify-report-v1.json` defines. */

@@ -9,7 +9,10 @@ function xml(text: string): string {
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** One test case for each file, and one in error for each problem of the run. The head is known only at the end. */
+/**
+ * Writes JUnit XML: a test case for each file, and one with an error for each problem of the run.
+ * `head` holds the totals, so the caller reads it after `end` and puts it in front.
+ */
 export class JunitPrinter implements Printer {
   readonly #write: (text: string) => void;
   readonly #counts = { tests: 0, failures: 0, errors: 0 };

@@ -22,7 +22,7 @@ export interface ReportFlags extends Values<typeof REPORTING.flags> {
   isSite?: boolean;
 }
 
-/** As in GNU, the last of the three wins. Flags are kept in the order given. */
+/** As in GNU, the last of `--quiet`, `--status` and `--warn` wins. The keys of `flags` are in the order given. */
 export function modeOf(flags: ReportFlags): TextOptions['mode'] {
   return Object.keys(flags).findLast((name) => name === 'quiet' || name === 'status' || name === 'warn') ?? 'normal';
 }
@@ -30,7 +30,7 @@ export function modeOf(flags: ReportFlags): TextOptions['mode'] {
 function reportsFor(flags: ReportFlags, results: TextOptions['results'], screen: Screen): Printer[] {
   const printers: Printer[] = [];
   if (flags.github) {
-    // The runner reads commands from both streams.
+    // GitHub's runner reads workflow commands from both stdout and stderr.
     const print = (line: string): void => (results === 'stdout' ? screen.result(`${line}\n`) : screen.line(line));
     printers.push(new GithubPrinter(print));
   }
@@ -64,7 +64,7 @@ export async function present(
       if (json) soFar.count(event);
     });
     for (const report of reports) await report.end(verdict);
-    // After the reports, so that its exit code is the true one even if one of them could not be written.
+    // The JSON ends after the reports, so that its exit code is right even if one of them could not be written.
     json?.end(verdict);
     text.end(verdict);
     return verdict.exitCode;

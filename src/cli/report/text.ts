@@ -7,10 +7,10 @@ const MOST_LINES_NAMED = 10;
 
 export interface TextOptions {
   mode: 'normal' | 'quiet' | 'status' | 'warn';
-  /** Where result lines go: nowhere when JSON has stdout, and to stderr when the verified data has it. */
+  /** Where result lines go. It is `none` when JSON is printed to stdout, and `stderr` when verified data goes there. */
   results: 'stdout' | 'stderr' | 'none';
   strict: boolean;
-  /** A site is being checked, so the totals say which. */
+  /** A site is being checked, so the totals name the origins that served the files. */
   isSite: boolean;
 }
 
@@ -106,7 +106,7 @@ export class TextPrinter implements Printer {
     if (kind === 'changed' || (kind === 'unlisted' && reason)) {
       for (const cause of causesOf(finding)) this.#screen.say(`${name}: ${cause}`);
     }
-    // A wrong root is the cause of every file that cannot be opened, and once is enough to say so.
+    // A wrong root gives every file that cannot be opened the same hint, so each such hint is printed only once.
     if (hints) this.#screen.hints(hints.filter((hint) => !openError || !this.#hintsGiven.has(hint)));
     if (hints && openError) for (const hint of hints) this.#hintsGiven.add(hint);
   }

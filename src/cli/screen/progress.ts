@@ -37,7 +37,7 @@ export class ProgressBar {
   #draw(progress: Progress): void {
     this.#bar ??= this.#create();
     const payload = { figures: describe(progress, (now() - this.#started) / 1000) };
-    // With no end in sight, as on a pipe, a full bar would lie.
+    // While the total is unknown and only keeps up with the bytes read, as on a pipe, the bar is empty and not full.
     const share =
       progress.totalsFinal || progress.totalBytes > progress.bytes ? progress.bytes / (progress.totalBytes || 1) : 0;
     if (this.#drawn) this.#bar.update(share, payload);

@@ -36,14 +36,14 @@ export class Screen {
   readonly #queue: { fd: number; chunks: Uint8Array[] }[] = [];
   readonly #isFile: boolean[] = [];
 
-  /** The progress callback that draws the bar. Nothing where none is to be drawn, which spares the engine the counting. */
+  /** Returns the callback that draws the bar, or undefined if none is to be drawn, which spares the engine counting. */
   progress(wanted: boolean): ((progress: Progress) => void) | undefined {
     if (!wanted || process.env.TERM === 'dumb' || !isTerminal(STDERR)) return undefined;
     this.#bar = new ProgressBar();
     return (progress) => this.#bar?.update(progress);
   }
 
-  /** Held until `flush`, until something is said, or until there is enough for a write. */
+  /** Buffers text for stdout. It is sent on `flush`, before any other output, or once there is enough for a write. */
   result(text: string): void {
     this.#results += text;
     if (this.#results.length >= CHUNK_CHARACTERS) this.#sendResults();
@@ -64,14 +64,14 @@ export class Screen {
     }
   }
 
-  /** Data for stdout, as it is. */
+  /** Writes data to stdout, unchanged. */
   bytes(bytes: Uint8Array): Promise<void> {
     this.#sendResults();
     this.#send(STDOUT, bytes);
     return this.flush();
   }
 
-  /** A line on stderr, as it is. */
+  /** Writes a line to stderr, with no prefix or colour. */
   line(text: string): void {
     this.#sendResults();
     this.#send(STDERR, nameBytes(`${text}\n`));
@@ -90,7 +90,7 @@ export class Screen {
     if ('hints' in event) this.hints(event.hints);
   }
 
-  /** The bar's timer would keep the process alive. */
+  /** Removes the bar for good. Its timer would otherwise keep the process alive. */
   endProgress(): void {
     this.#bar?.clear();
     this.#bar = undefined;

@@ -22,18 +22,18 @@ export function decodeDigest(text: string, algorithm: Algorithm): string | undef
   return hex?.length === digits ? hex : undefined;
 }
 
-/** Base64 or base64url, padded or not, in the standard spelling. A text that mixes the two alphabets stays invalid. */
+/** Rewrites base64 or base64url as standard, padded base64. A text that mixes the two alphabets stays invalid. */
 export function standardBase64(text: string): string {
   const standard = /[+/]/.test(text) ? text : text.replaceAll('-', '+').replaceAll('_', '/');
   return standard.includes('=') ? standard : standard.padEnd(4 * Math.ceil(standard.length / 4), '=');
 }
 
-/** Real base64 of this length is all but never so. */
+/** Whether a long text is over nine tenths hex digits, which real base64 of that length almost never is. */
 function mostlyHex(text: string): boolean {
   return text.length >= 24 && text.replace(/[\da-f]/gi, '').length < text.length / 10;
 }
 
-/** Why `text` is no digest of this algorithm, or of any usual one. */
+/** Says why `text` is not a digest of this algorithm, or, if none is given, of MD5, SHA-1 or SHA-2. */
 export function digestFault(text: string, algorithm: Algorithm | undefined): string {
   if (!isHex(text)) return 'the digest has a character that is not a hex digit';
   const length = `the digest has ${text.length} digits`;
@@ -54,7 +54,10 @@ function decodePasted(body: string, stated: Algorithm | undefined): Digest | und
   return algorithm && digest ? { algorithm, digest } : undefined;
 }
 
-/** `sha256:DIGEST`, or SRI's `sha256-DIGEST?options`. Both an algorithm's name and base64url may hold a dash. */
+/**
+ * Splits `sha256:DIGEST`, or SRI's `sha256-DIGEST?options`, into its algorithm and its digest.
+ * Both an algorithm's name and base64url may hold a dash, so each possible split is tried.
+ */
 function splitPrefix(text: string): { algorithm: Algorithm | undefined; body: string } {
   const splits = [...text.slice(0, LONGEST_PREFIX).matchAll(/[:-]/g)].reverse().flatMap(({ index }) => {
     const algorithm = spelledAlgorithm(text.slice(0, index));

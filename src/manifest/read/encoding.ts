@@ -2,7 +2,7 @@ const EMPTY = Buffer.alloc(0);
 
 type Encoding = 'utf8' | 'utf16le' | 'utf16be';
 
-/** By the byte order mark; or, without one, by the zero bytes that UTF-16 gives ASCII characters. */
+/** Tells the encoding by the byte order mark or, without one, by the zero bytes that UTF-16 gives ASCII characters. */
 function recognise(start: Buffer): Encoding {
   const [a, b, c, d] = start;
   if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return 'utf16le';

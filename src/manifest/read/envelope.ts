@@ -1,6 +1,6 @@
 type State = 'start' | 'signify' | 'plain' | 'headers' | 'signed' | 'signature' | 'after';
 
-/** What a line is to the envelope: its own, or text that lies inside or outside the signed part. */
+/** Says whether a line belongs to the envelope itself, is the manifest's content, or lies outside the signed part. */
 export type Layer = { kind: 'envelope' } | { kind: 'content' | 'outside'; text: string };
 
 const OWN: Layer = { kind: 'envelope' };

@@ -3,13 +3,15 @@ import { SumgateError } from '../../model/error.js';
 export const LINE_LIMIT = 2 ** 20;
 export const WHOLE_LIMIT = 256 * 2 ** 20;
 
-/** For the comments above the first entry, together. More can be read, but are not kept. */
+/**
+ * How many characters of comments above the first entry are kept. If there are more, they are read but none is kept.
+ */
 export const COMMENTS_LIMIT = 2 ** 20;
 
-/** For the digests that have no name yet. They would all be about one file. */
+/** How many digests without a name may be held. They would all be about one file, so no real manifest has more. */
 export const NAMELESS_LIMIT = 10_000;
 
-/** The message lacks the manifest's name: whoever opened the manifest adds it. */
+/** The error for an unusable manifest. Its message lacks the manifest's name, which whoever opened it adds. */
 export function unusable(reason: string, ...hints: string[]): SumgateError {
   return new SumgateError('MANIFEST', reason, { hints });
 }

@@ -20,7 +20,7 @@ export function recordLine(
   return literal.length > 0 ? { kind: 'record', line, name, record, literal } : { kind: 'record', line, name, record };
 }
 
-/** The warning for an algorithm that sumgate lacks, beside one that it has. */
+/** The warning for a digest of an algorithm that sumgate lacks, where the file also has one that can be checked. */
 export function passedOver(tag: string, line: number): Line {
   return { kind: 'note', line, level: 'warning', message: `line ${line}: ${unknownTag(tag)}, so it is passed over` };
 }
@@ -57,12 +57,15 @@ export class MergedFiles {
     else if (literal.length > 0) last.literal = [...literal];
   }
 
-  /** A digest of an algorithm that sumgate lacks. It is malformed unless the file also has one that can be checked. */
+  /** Adds a digest of an algorithm that sumgate lacks. It is malformed unless the file also has a known one. */
   addUnknown(name: Name, tag: string, line: number): void {
     this.#unknown.push({ name, tag, line });
   }
 
-  /** Gives the records in the order of their first lines, after one warning for each unknown algorithm, and empties. */
+  /**
+   * Yields all that was gathered, and forgets it. Unknown algorithms come first, as one warning each or as malformed
+   * lines. The records follow, file by file, in the order in which the files were first named.
+   */
   *drain(): Generator<Line> {
     const warned = new Set<string>();
     for (const { name, tag, line } of this.#unknown.splice(0)) {

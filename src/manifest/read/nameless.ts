@@ -4,7 +4,7 @@ import type { Name } from '../../model/name.js';
 import { NAMELESS_LIMIT, unusable } from './limits.js';
 import { passedOver, recordLine, unknownTag } from './merged.js';
 
-/** A line that names no file for certain. It has one of `entry`, `unknown` and `fault`. */
+/** A line whose digest has no name, or a doubtful one. It has one of `entry`, `unknown` and `fault`. */
 export interface HeldDigest {
   line: number;
   /** Its digest, which stands alone or after a label. */
@@ -34,9 +34,11 @@ function disagreement(entries: readonly EntryLine[]): string | undefined {
   return undefined;
 }
 
-/** Holds the lines that name no file for certain, until the rest of the manifest shows what they are. */
+/**
+ * Holds the lines whose digests have no name, or a doubtful one, until the rest of the manifest shows what they are.
+ */
 export class Nameless {
-  /** Some line is `name HEX` beyond doubt, so `sha256 HEX` is one too. */
+  /** Set once some line is `name HEX` beyond doubt. `sha256 HEX` is then read as a file called `sha256`. */
   namesComeFirst = false;
   readonly held: HeldDigest[] = [];
   /** How many of the held lines have no word that could be a file's name, apart from an algorithm's label. */
@@ -49,7 +51,10 @@ export class Nameless {
     throw unusable(`it starts with more than ${NAMELESS_LIMIT.toLocaleString('en')} digests that name no file`);
   }
 
-  /** Once any line has a name, the held ones are names too, or else lines that were cut short. */
+  /**
+   * Releases the held lines once some other line has named a file. If names come first in this manifest, each gives its
+   * literal reading. Any other is malformed, since it may be a line that was cut short.
+   */
   *amongNamed(): Generator<Line> {
     this.#nameless = 0;
     for (const one of this.held.splice(0)) {
@@ -59,8 +64,9 @@ export class Nameless {
   }
 
   /**
-   * At the end of a manifest with no named line: its digests are all about one file, `implied` if there is one.
-   * One line carries every literal reading, so that either all the doubtful words are names or none is.
+   * Releases the held lines at the end of a manifest in which no line named a file.
+   * Their digests are then all about one file, which is `implied` if there is one.
+   * All the literal readings are put on one line, so that either all the doubtful words are taken for names or none is.
    */
   *alone(implied: Name | undefined, stated: Algorithm | undefined): Generator<Line> {
     const held = this.held.splice(0);

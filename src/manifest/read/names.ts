@@ -7,12 +7,12 @@ export function decodeBagItName(name: Name): Name {
   return name.replace(/%(?:0a|0d|25)/gi, (code) => String.fromCharCode(Number.parseInt(code.slice(1), 16)));
 }
 
-/** Whether a name ends as a path does that PowerShell cut short to fit its table. */
+/** Whether a name ends in an ellipsis, as a path does when PowerShell cuts it short to fit its table. */
 export function isCutShort(name: Name): boolean {
   return name.endsWith('...') || name.endsWith('\u2026');
 }
 
-/** The name less the marker that `shasum -U` or `shasum -0` puts before it. Nothing if it starts with neither. */
+/** Removes the marker that `shasum -U` or `shasum -0` puts before a name. It returns undefined if there is none. */
 export function withoutShasumMarker(name: Name): Name | undefined {
   return /^[U^]./s.test(name) ? name.slice(1) : undefined;
 }

@@ -20,10 +20,10 @@ export interface ParsedManifest {
   signed: boolean;
 }
 
-/** A line in the public shape: one entry for each digest. Links, folders and notes have none. */
+/** Turns a line into what `parseManifest` returns: one entry for each digest. Links, folders and notes give none. */
 function flattened(line: Line): (EntryLine | MalformedLine)[] {
   if (line.kind === 'entry') return [line];
-  // Without the disk, nothing says that a doubtful name is not a file's.
+  // No disk is asked here, so a line that can be read as a name and a digest is taken for one.
   if (line.kind === 'malformed') return line.literal ?? [line];
   return line.kind === 'record' ? entriesOf(line) : [];
 }

@@ -21,14 +21,17 @@ function listsAFile(line: Line): boolean {
   return line.kind === 'entry' || line.kind === 'record' || ('literal' in line && line.literal !== undefined);
 }
 
-/** JSON starts with `{` and a quote. A name such as `{guid}.bin` does not. Nothing while it is too early to say. */
+/**
+ * Whether the text is JSON, which starts with `{` and then a quote or `}`. A name such as `{guid}.bin` does not.
+ * It returns undefined while there is too little text to tell.
+ */
 function isJson(start: Buffer, last: boolean): boolean | undefined {
   const text = start.toString().trimStart();
   if (!last && start.length < START_BYTES && /^(?:\{\s*|\ufffd)?$/.test(text)) return undefined;
   return /^\{\s*["}]/.test(text);
 }
 
-/** Turns a manifest's bytes into lines as they arrive. It throws an error with the code MANIFEST if they are unusable. */
+/** Turns a manifest's bytes into lines as they arrive. Unusable bytes throw an error with the code MANIFEST. */
 export class Parser {
   /** The first bytes of the decoded text. */
   start: Buffer = Buffer.alloc(0);
@@ -51,7 +54,10 @@ export class Parser {
     return this.#envelope.signed;
   }
 
-  /** After `end`: the style of all its lines. Nothing if it is signed, mixed, empty, or in a form that we do not write. */
+  /**
+   * The style of all the manifest's lines, once `end` has run.
+   * It is undefined if the manifest is signed, mixed, empty, or in a form that we do not write.
+   */
   get style(): ManifestStyle | undefined {
     const { style, zero } = this.#reading;
     if (this.signed || style === undefined || style === 'other') return undefined;
@@ -59,7 +65,10 @@ export class Parser {
     return { format: style === 'gnu*' ? 'gnu' : style, binary: style === 'gnu*', zero };
   }
 
-  /** The comment lines above the first entry, without their ends and without `#mtree`. Nothing if they are too many to keep. */
+  /**
+   * The comment lines above the first entry, without their line ends and without `#mtree`.
+   * It is undefined if they passed `COMMENTS_LIMIT`.
+   */
   get leadingComments(): string[] | undefined {
     return this.#reading.comments?.filter((text) => this.#reading.style !== 'mtree' || !/^#mtree\b/.test(text));
   }
@@ -108,7 +117,7 @@ export class Parser {
     const reading = this.#reading;
     const wasClearSigned = this.#envelope.clearSigned;
     reading.line++;
-    // Files that were joined have a byte order mark each.
+    // A manifest that was made by joining files may have a byte order mark at the start of any line.
     const layer = this.#envelope.open(record.charCodeAt(0) === 0xfeff ? record.slice(1) : record);
     if (layer.kind === 'content') {
       reading.read(layer.text);

@@ -13,14 +13,14 @@ export type Style = 'gnu' | 'gnu*' | 'bsd' | 'sfv' | 'json' | 'mtree' | 'other';
 
 /** What a form's reader found on a line, before any of it is checked. */
 export interface Claim {
-  /** Absent for a digest that stands alone. */
+  /** The name is absent for a digest that stands alone. */
   name: Name | undefined;
   digest: string;
   tag?: string | undefined;
   size?: number | undefined;
   /** Where an entry of several lines began. */
   line?: number;
-  /** The default is `other`. */
+  /** How the line is written. The default is `other`. */
   style?: Style;
   /** What `Reading.literal` gives for the same text. */
   literal?: EntryLine[];
@@ -42,15 +42,18 @@ export interface HeldLine {
 /** Reads a line if it has this form, and says whether it did. */
 export type Form = (text: string, reading: Reading) => boolean;
 
-/** Reads and counts as many lines as it knows, from an index on, and returns the index of the first that it left. */
+/**
+ * Reads lines from the index `from` on, for as long as it recognises them, and advances `reading.line` for each.
+ * It returns the index of the first line that it did not read.
+ */
 export type Shortcut = (records: readonly string[], from: number, reading: Reading) => number;
 
 export interface Forms {
   /** A faster reader for runs of the commonest line. Its results are those of the first form. */
   shortcut?: Shortcut;
-  /** The first that takes a line reads it. The last takes any. */
+  /** The forms in the order in which they are tried. The first to take a line reads it, and the last takes any. */
   all: readonly Form[];
-  /** Those that take a line for a name and a digest, and nothing more. */
+  /** The forms that read a line as a name and a digest, and nothing more. */
   literal: readonly Form[];
 }
 
@@ -59,7 +62,7 @@ export interface Forms {
  * The methods that take a line return true, so that a form can end with one.
  */
 export class Reading {
-  /** What `-a` or the manifest's name states. */
+  /** The algorithm that `-a` or the manifest's name states. */
   readonly stated: Algorithm | undefined;
   /** Lines that the caller has not collected yet. */
   readonly lines: Line[] = [];
@@ -70,12 +73,15 @@ export class Reading {
   line = 0;
   /** Records end at NUL. */
   zero = false;
-  /** The style of every line so far. */
+  /** The style that all the lines so far share, or `other` if they differ. */
   style: Style | undefined;
   block: Block | undefined;
   /** The columns of a hashdeep list, once its header has been read. */
   columns: string[] | undefined;
-  /** The name that the merged lines stand under may be no file's. If it is the only one, they also serve as a digest alone does. */
+  /**
+   * Set when the name in `merged` may not be a file's, as with the title `[Checksums]`.
+   * If it is the manifest's only name, its digests can also be read as digests that have no name.
+   */
   mayStandAlone = false;
   #forms: Forms;
   readonly #implied: Name | undefined;
@@ -84,7 +90,7 @@ export class Reading {
   #commentCharacters = 0;
   readonly #unanswered = new Unanswered();
 
-  /** `implied` is the name that a digest alone stands for, where the manifest's own name gives one. */
+  /** `implied` is the file that a digest without a name is about, if the manifest's own name tells. */
   constructor(forms: Forms, stated: Algorithm | undefined, implied?: Name) {
     this.#forms = forms;
     this.stated = stated;
@@ -107,7 +113,7 @@ export class Reading {
     return this.block ? from : (this.#forms.shortcut?.(records, from, this) ?? from);
   }
 
-  /** Reads lines that a block turned out not to understand, without the forms that would only hold them again. */
+  /** Rereads lines that a block held but did not understand. `without` lists the forms that would hold them again. */
   replay(held: readonly HeldLine[], ...without: Form[]): void {
     const [line, forms] = [this.line, this.#forms];
     this.#forms = { ...forms, all: forms.all.filter((form) => !without.includes(form)) };
@@ -128,19 +134,22 @@ export class Reading {
     return alone.lines;
   }
 
-  /** A line's entry if all that stands beside its digest is taken for a name. */
+  /** The literal reading of a line: the entry that it gives if everything beside its digest is taken for a name. */
   literal(text: string, line = this.line): EntryLine[] {
     return this.readAlone(text, this.#forms.literal, line).flatMap((read) =>
       read.kind === 'entry' && !read.unnamed ? read : [],
     );
   }
 
-  /** The algorithm of an untagged digest. One that is not the stated one is still named, so that it can be refused. */
+  /**
+   * The algorithm of an untagged digest of this length. If the stated algorithm has another length, this returns the
+   * usual one for the length, so that the digest can be refused by that name.
+   */
   algorithmFor(digits: number): Algorithm | undefined {
     return this.stated && digitsOf(this.stated) === digits ? this.stated : usualAlgorithm(digits);
   }
 
-  /** Checks a claim. One that is not valid becomes a malformed line, and gives nothing. */
+  /** Checks a claim, and returns its entry. An invalid claim is reported as a malformed line, and gives undefined. */
   entry({ name, digest: text, tag, size, literal, line = this.line }: Claim): EntryLine | undefined {
     this.#unanswered.answer(line);
     const algorithm = tag === undefined ? this.algorithmFor(text.length) : spelledAlgorithm(tag);
@@ -169,7 +178,7 @@ export class Reading {
     return this.add(recordLine(name, line, [{ algorithm, digest }], size, literal));
   }
 
-  /** As `claim`, where other parts of the document may say more about the same file. */
+  /** Like `claim`, but the entry is held until the end, since other parts of the document may add to the same file. */
   merge(claim: Claim & { name: Name; url?: string }): true {
     const { name, tag, line = this.line, literal = [] } = claim;
     this.#unanswered.answer(line);
@@ -190,19 +199,19 @@ export class Reading {
     return true;
   }
 
-  /** Takes what a line gives, where that names no file to check. */
+  /** Passes a line's result on to the caller. Unlike `add`, it does not count as a line that names a file. */
   tell(line: Line): void {
     this.#unanswered.answer(line.line);
     this.lines.push(line);
   }
 
-  /** Takes a line that is one part of an entry of several lines. The entry, or its fault, is told under another. */
+  /** Takes one line of an entry that has several. The entry, or its fault, is reported under another line's number. */
   partOfEntry(line = this.line): true {
     this.#unanswered.answer(line);
     return true;
   }
 
-  /** Takes a line of a field that holds free text. One that looks like a checksum line still owes an entry. */
+  /** Takes a line of free text in a field. If it looks like a checksum line, it is reported as malformed at the end. */
   freeText({ text, line }: HeldLine): void {
     if (!looksLikeChecksumLine(text)) this.#unanswered.answer(line);
   }
@@ -216,7 +225,7 @@ export class Reading {
     return true;
   }
 
-  /** Takes a line that names no file for certain. */
+  /** Takes a line with a digest that has no name, or a doubtful one. `Nameless` decides what it is. */
   holdUnnamed(unnamed: Omit<HeldDigest, 'line'> & { line?: number }): true {
     this.#unanswered.answer(unnamed.line ?? this.line);
     this.nameless.hold({ line: this.line, ...unnamed });
@@ -224,7 +233,10 @@ export class Reading {
     return this.field();
   }
 
-  /** Takes a line of a form so loose that it counts only in a list with no other: `commit:HEX` may be a remark. */
+  /**
+   * Takes a line of a form so loose that it counts only if the manifest has entries of no other form.
+   * Among other entries, `commit:HEX` may be a remark.
+   */
   unlessMixed(text: string, entry: EntryLine | undefined): true {
     this.#unanswered.answer(this.line);
     this.#unmixed.push({ text, line: this.line, entry });
@@ -237,7 +249,7 @@ export class Reading {
     return true;
   }
 
-  /** Lines with and without GNU's `*` are one style, which the first decides. */
+  /** Records a line's style. Lines with and without GNU's `*` count as one style, and the first line decides which. */
   restyle(style: Style): void {
     if (this.style === undefined) this.style = style;
     else if (this.style.replace('*', '') !== style.replace('*', '')) this.style = 'other';
@@ -248,7 +260,7 @@ export class Reading {
     return true;
   }
 
-  /** A line that no form understands. */
+  /** Reports a line that no form understands as malformed. */
   unknown(text: string, looksDamaged: boolean, line = this.line): true {
     const damaged = looksDamaged || speaksOfAFile(text);
     return this.malformed(damaged ? `it fits no known form: ${excerpt(text)}` : 'not a checksum line', damaged, line);
@@ -258,7 +270,7 @@ export class Reading {
     while (this.block) this.#closeBlock();
   }
 
-  /** Gives up all that was held. It throws an error with the code MANIFEST if nameless digests disagree. */
+  /** Turns everything still held into lines. It throws an error with the code MANIFEST if nameless digests disagree. */
   end(): void {
     this.endBlock();
     this.#endMerged();

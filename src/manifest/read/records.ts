@@ -5,16 +5,19 @@ const NUL = 0;
 const LF = 10;
 const CR = 13;
 
-/** The part of the text that decides what ends a record. */
+/** How much of the text's start is searched to decide which byte ends a record. */
 const START_BYTES = 64 * 1024;
 
-/** NUL if the start of the text has one, else LF, else CR. Nothing while it is too early to say. */
+/**
+ * Chooses the byte that ends records: NUL if the start of the text has one, else LF, else CR.
+ * It returns undefined while there is too little text to tell.
+ */
 function recognise(text: Buffer, last: boolean): number | undefined {
   const start = text.subarray(0, START_BYTES);
   if (start.includes(NUL)) return NUL;
   const complete = last || text.length >= START_BYTES;
   const feed = start.indexOf(LF);
-  // One LF may be part of a NUL-ended name. No result can be given before the second line anyway.
+  // One LF may be part of a NUL-ended name, so wait for a second. No result can be given before then anyway.
   if (feed >= 0) return complete || start.includes(LF, feed + 1) ? LF : undefined;
   if (!complete) return undefined;
   return start.subarray(0, last ? undefined : -1).includes(CR) ? CR : LF;
@@ -48,7 +51,7 @@ export class Records {
     return records.map((record) => (record.endsWith('\r') ? record.slice(0, -1) : record));
   }
 
-  /** Only the first record can be too long: it alone reaches back before this chunk. */
+  /** Checks the first record's length. No other can be too long, since only the first began before this chunk. */
   #checkLength(bytes: Buffer, terminator: number): void {
     if (bytes.length <= LINE_LIMIT) return;
     const end = bytes.indexOf(terminator);

@@ -32,7 +32,7 @@ export function speaksOfAFile(text: string): boolean {
   );
 }
 
-/** The test for a line of a changelog or of release notes. There, a word or a digest in a sentence lists no file. */
+/** A stricter `speaksOfAFile`, for changelogs and release notes. There, a digest in a sentence lists no file. */
 export function looksLikeChecksumLine(text: string): boolean {
   const words = text.trim().split(/[ \t]+/, 3).length;
   return (
@@ -40,11 +40,14 @@ export function looksLikeChecksumLine(text: string): boolean {
   );
 }
 
-/** The lines that have been read, and that still owe an entry or a complaint. */
+/** Tracks the lines that name a file or hold a digest, until each has given an entry or been reported as malformed. */
 export class Unanswered {
   readonly #texts = new Map<number, string>();
 
-  /** Runs `read` on a line. Most lines are answered at once, so only the others are looked at and kept. */
+  /**
+   * Runs `read` on a line, and keeps the line if it seems to be about a file and `read` did not call `answer` for it.
+   * Most lines are answered at once, so the patterns are run only on the others.
+   */
   watch(line: number, text: string, read: () => void): void {
     this.#texts.set(line, text);
     read();
@@ -55,7 +58,7 @@ export class Unanswered {
     this.#texts.delete(line);
   }
 
-  /** At the manifest's end, what is left is malformed. */
+  /** Reports as malformed each line that is still unanswered at the manifest's end. */
   *drain(): Generator<Line> {
     for (const [line, text] of this.#texts) {
       yield { kind: 'malformed', line, reason: `it belongs to no entry: ${excerpt(text.trim())}`, damaged: true };

@@ -2,7 +2,7 @@ import type { Name } from '../../model/name.js';
 import { escapeName } from '../../model/text.js';
 
 export interface LineStyle {
-  /** Makes it a BSD line. */
+  /** The algorithm's tag. With one, the line is written in BSD's form, and without one in GNU's. */
   tag: string | undefined;
   /** GNU's `*` marker, on an untagged line. */
   binary: boolean | undefined;

@@ -21,11 +21,14 @@ export interface FormatOptions {
 const CHUNK_CHARACTERS = 64 * 1024;
 const RECORDS_AT_ONCE = 1024;
 
-/** `stated` is the algorithm that the manifest's file name will give away. */
+/**
+ * Chooses `gnu` if a reader could tell the algorithm without a tag, and otherwise `bsd`.
+ * `stated` is the algorithm that the manifest's file name states.
+ */
 export function defaultFormat(algorithms: readonly Algorithm[], stated?: Algorithm): Format {
   const [only, other] = algorithms;
   if (!only) return 'gnu';
-  // An untagged digest of fewer than eight digits is not told from a word.
+  // A reader cannot tell an untagged digest of fewer than eight digits from a word.
   return !other && digitsOf(only) >= 8 && (only === stated || only === usualAlgorithm(digitsOf(only))) ? 'gnu' : 'bsd';
 }
 
@@ -72,7 +75,7 @@ function* filesOf(entries: Iterable<Entry>): Generator<MtreeThing> {
   if (file) yield file;
 }
 
-/** A manifest's text under any comment lines, some whole records at a time. The entries and options must be valid. */
+/** Yields any comment lines and then the manifest's text, in whole records. The entries and options must be valid. */
 export function* manifestRecords(
   entries: readonly Entry[],
   options: FormatOptions,
@@ -90,7 +93,7 @@ export function* manifestRecords(
   }
 }
 
-/** @internal The same as bytes, in pieces that are worth a write. */
+/** @internal Yields the text of `manifestRecords` as bytes, in chunks that are large enough to write efficiently. */
 export function manifestChunks(
   entries: readonly Entry[],
   options: FormatOptions,
@@ -99,7 +102,7 @@ export function manifestChunks(
   return textChunks(manifestRecords(entries, options, comments));
 }
 
-/** @internal Lines as bytes, in pieces that are worth a write. */
+/** @internal Joins lines into chunks of bytes that are large enough to write efficiently. */
 export function* textChunks(lines: Iterable<string>): Generator<Buffer> {
   let text = '';
   for (const line of lines) {

@@ -6,7 +6,7 @@ import type { Form } from '../reading.js';
 const HEAD = /^[ \t]*(\\?)([A-Za-z][\w/-]{0,31}) {0,8}\(/;
 const TAIL = /^[ \t]*=[ \t]*(\S+)( bytes)?[ \t\r]*$/;
 
-/** `SHA256 (name) = DIGEST` and OpenSSL's `SHA2-256(name)= DIGEST`, and the size lines of ports' lists. */
+/** `SHA256 (name) = DIGEST`, OpenSSL's `SHA2-256(name)= DIGEST`, and the `SIZE` lines of the BSD ports' `distinfo`. */
 export const bsd: Form = (text, reading) => {
   const head = HEAD.exec(text);
   const close = text.lastIndexOf(')');

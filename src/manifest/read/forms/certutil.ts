@@ -18,7 +18,7 @@ const HEADINGS = [
   /^% ?(?:ハッシュ|哈希|雜湊|해시) ?\((?:対象|ファイル|文件|檔案|파일) (.+)\)$/s,
 ];
 
-/** A failure has an error code in every language. */
+/** Whether a line is certutil's closing line of success. In every language, a failure has an error code in it. */
 function isClosing(text: string): boolean {
   return /^CertUtil ?: .{0,40}-hashfile/i.test(text) && !/0x[\da-f]{8}/i.test(text);
 }
@@ -51,8 +51,8 @@ export const certutil: Form = (text, reading) => {
 };
 
 /**
- * In a language or code page that is not known, the digest has no name. If just one word of the heading looks like
- * a file's name, it is the literal reading, which counts only where there is such a file.
+ * Takes a digest whose heading is in an unknown language or code page, so that it has no name. If just one word of the
+ * heading looks like a file's name, that is the literal reading, which counts only where there is such a file.
  */
 function claimUnknown(heading: string, tag: string, digest: string, line: number, reading: Reading): void {
   const entry = reading.entry({ name: undefined, digest, tag, line });
@@ -61,7 +61,7 @@ function claimUnknown(heading: string, tag: string, digest: string, line: number
   reading.holdUnnamed({ line, entry, literal: name && !another ? [{ ...entry, name }] : [] });
 }
 
-/** The same in another language. */
+/** certutil's output in a language other than English. */
 export const translatedCertutil: Form = (text, reading) => {
   const trimmed = trimBlanks(text);
   const tag = /[:：]$/.test(trimmed) ? TAG.exec(trimmed)?.[0] : undefined;

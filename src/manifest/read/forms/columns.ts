@@ -1,4 +1,4 @@
-/** Lines whose name and digests stand in columns, in the order of one family of programs each. */
+/** Lines whose name and digests stand in columns. Each form has the column order of one family of programs. */
 
 import { digitsOf, spelledAlgorithm, usualAlgorithm } from '../../../model/algorithm.js';
 import { trimBlanks } from '../../../model/text.js';
@@ -16,7 +16,7 @@ const HEX_LENGTHS = [8, 16, 32, 40, 48, 56, 64, 96, 128];
 const BASE32 = /^(?:[a-z2-7]{32}|[a-z2-7]{39})$/i;
 const MOST_COLUMNS = 100;
 
-/** Squirrel's `HEX name size`, with any share of a staged rollout. It is tried only in a list called `RELEASES`. */
+/** Squirrel's `HEX name size`, perhaps with a staged rollout's percentage. It is tried only in a `RELEASES` list. */
 export const squirrel: Form = (text, reading) => {
   const [, digest, name, size] = SQUIRREL.exec(trimBlanks(text)) ?? [];
   if (!digest) return false;

@@ -3,7 +3,7 @@ import type { Form } from '../reading.js';
 
 const NOTHING_TO_CHECK = /^(?:[\s\x1a]*$|[ \t]*[#;]|TIMESTAMP ?= ?\d+\s*$|\$NetBSD[:$])/;
 
-/** Blank lines, `#` and `;` comments, and the bookkeeping lines of ports' lists. */
+/** Blank lines, `#` and `;` comments, and the `TIMESTAMP` and `$NetBSD` lines of the BSD ports' `distinfo` files. */
 export const comment: Form = (text, reading) => {
   if (!NOTHING_TO_CHECK.test(text)) return false;
   // One flipped bit turns a digest's first digit into `#` or `;`. A line that was commented out has all its digits.

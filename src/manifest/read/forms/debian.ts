@@ -17,7 +17,7 @@ export function isDebianRow(text: string): boolean {
   return ROW.test(text);
 }
 
-/** The tag of a field's rows. `Files` has none, and goes by its digests' length. */
+/** The algorithm's tag for a field's rows. `Files` has none, so the length of its digests decides. */
 function tagOfField(field: string): string | undefined {
   return /^Files$/i.test(field) ? undefined : (labelOf(field.replace(/^Checksums-/i, '')) ?? field);
 }

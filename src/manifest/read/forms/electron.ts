@@ -25,7 +25,7 @@ interface Mapping {
   fault?: HeldLine;
 }
 
-/** As much of YAML as the program writes: nested mappings and lists, and values that run over deeper lines. */
+/** Parses as much YAML as electron-builder writes: nested mappings and lists, and values continued on deeper lines. */
 function mappingsOf(held: readonly HeldLine[]): Mapping[] {
   const all: Mapping[] = [];
   const open: Mapping[] = [];

@@ -3,7 +3,7 @@ import { decodeBase64, unescapeName } from '../../../model/text.js';
 import { decodeDigest, isHex } from '../digest-text.js';
 import type { Claim, Form, Reading, Shortcut } from '../reading.js';
 
-/** The separator is one blank, and then a space or `*` unless that is all there is of the name. */
+/** One blank follows the digest. A space or `*` after it is GNU's marker, unless it is the whole of the name. */
 const LINE = /^[ \t]*(\\?)(XXH3_)?(\w{8,128})[ \t]([ *](?=.))?(?=.)/s;
 const ANY_LENGTH = /^(\\?)([\da-f]{2,126}) [ *](?=.)/is;
 const BASE64 = /^(\\?)([A-Za-z\d+/]{2,86}={0,2}) [ *](?=.)/s;
@@ -17,12 +17,12 @@ function claimLine(reading: Reading, marker: string | undefined, claim: Claim & 
 }
 
 /**
- * Lower-case hex, a space, a marker and a name. The hex is `0` to `f` without `:` to the backtick, since V8 matches
- * two such ranges faster than one class of digits and letters.
+ * Matches lower-case hex, a space, a marker and a name. The hex is written as the range from `0` to `f`, less the range
+ * from `:` to the backtick. V8 matches two such ranges faster than one class of digits and letters.
  */
 const USUAL_LINE = /^(?=[0-f]+ )[^ :-`]+ [ *][^\0]+$/;
 
-/** What `gnu` does for the line that nearly every manifest is made of. It saves 5% of verifying many small files. */
+/** A faster `gnu` for the lines that nearly every manifest is made of. It saves 5% of verifying many small files. */
 export const usualLines: Shortcut = (records, from, reading) => {
   const digits = records[from]?.indexOf(' ') ?? 0;
   const algorithm = digits >= 32 && reading.algorithmFor(digits);
@@ -52,7 +52,7 @@ export const gnu: Form = (text, reading) => {
   return claimLine(reading, match[1], { name: text.slice(match[0].length), digest, tag, style });
 };
 
-/** `b2sum -l`'s lines. It is tried only where BLAKE2b is stated, since the length alone tells it from nothing. */
+/** The lines of `b2sum -l`. Their digests may have any length, so this is tried only where BLAKE2b is stated. */
 export const shortBlake2b: Form = (text, reading) => {
   const [head = '', marker, digest = ''] = ANY_LENGTH.exec(text) ?? [];
   if (head === '') return false;
@@ -71,7 +71,8 @@ export const gnuBase64: Form = (text, reading) => {
   const tag = blake2b || reading.algorithmFor(bytes * 2);
   if (!tag || !decodeDigest(digest, tag)) return false;
   const literal = reading.literal(text);
-  // Without its padding, base64 is also a long name or a word.
+  // Without padding, base64 could also be a long name or a word.
+  // So it must have both letter cases, and the line must have no literal reading.
   if (!padded && (literal.length > 0 || !/[A-Z]/.test(digest) || !/[a-z]/.test(digest))) return false;
   return claimLine(reading, marker, { name: text.slice(head.length), digest, tag, literal });
 };

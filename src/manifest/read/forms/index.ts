@@ -37,7 +37,10 @@ const prose: Form = (text, reading) => {
   return reading.unknown(text, damaged || /,\w+=[\w-]{20}|^[\w+/]{20,}=+ [ *]/.test(text));
 };
 
-/** `create` may have written any name before a CRC, so in an SFV list no other layout gets to see such a line. */
+/**
+ * In an SFV list, a line that ends in a CRC goes straight to the literal forms.
+ * `create` may have written any name before the CRC, and another form could mistake that name for its own layout.
+ */
 const statedSfv: Form = (text, reading) =>
   / [\dA-F]{8}$/.test(text.slice(-9)) && LITERAL.some((form) => form(text, reading));
 
@@ -74,7 +77,7 @@ const COMMON = [
   prose,
 ];
 
-/** The forms for a manifest of this base name and stated algorithm, which may choose some that go first. */
+/** The forms to try for a manifest. Its base name or its stated algorithm can put a special form first. */
 export function formsFor(name: Name, stated: Algorithm | undefined): Forms {
   const chosen: Form[] = [];
   if (/^RELEASES(?:-[\w-]+)?$/i.test(name)) chosen.push(squirrel);

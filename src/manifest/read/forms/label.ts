@@ -20,7 +20,10 @@ const TITLE = /^(?:file )?(?:(?:check)?sums?|hash(?:es)?|digests?)$/i;
 const FIELD = /^[ \t]{0,16}[A-Za-z][\w -]{0,40}:(?:[ \t]|$)/;
 const SIZE = /^[ \t]*(?:File ?)?Size[ \t]*:[ \t]*(?:(\d{1,15})$|(?:[^(]{1,20}\()?(\d[\d,]{0,18}) ?(?:bytes?|B)\b)/i;
 
-/** The algorithm that a word such as `SHA2-256`, `MD5sum` or `Tiger` stands for: ours, or the word if we lack it. */
+/**
+ * The algorithm that a label such as `SHA2-256` or `MD5sum` stands for. For one that sumgate lacks, such as `Tiger`, it
+ * returns the word itself. For a word that is no label, it returns undefined.
+ */
 export function labelOf(word: string): string | undefined {
   const bare = word.replace(/[ _-]?(?:checksum|sums?|hash|digest)$/i, '');
   return spelledAlgorithm(bare) ?? (UNSUPPORTED.test(bare) || UNSUPPORTED.test(word) ? word : undefined);
@@ -32,7 +35,7 @@ interface Labelled {
   digest: string;
 }
 
-/** Any word and something like a digest. The word may not be a label at all. */
+/** Splits a line into a word and something like a digest. The word may not be a label at all. */
 function split(text: string): Labelled | undefined {
   const [, word, separator = '', digest] = LABELLED.exec(trimBlanks(text)) ?? [];
   if (!word || !digest) return undefined;

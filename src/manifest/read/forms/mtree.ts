@@ -44,7 +44,7 @@ function canonical(keyword: string): string {
   return CHECKED.has(short) ? short : keyword;
 }
 
-/** The keywords of one line, and the first word that is none, or that contradicts an earlier one. */
+/** Parses a line's keywords. `stray` is the first word that is not a keyword, or that contradicts an earlier one. */
 function keywordsOf(words: readonly string[]): { keywords: Keywords; stray: string | undefined } {
   const keywords: Keywords = new Map();
   let stray: string | undefined;
@@ -53,7 +53,7 @@ function keywordsOf(words: readonly string[]): { keywords: Keywords; stray: stri
     const keyword = canonical(written ?? flag ?? '');
     const isContradicted = CHECKED.has(keyword) && (keywords.get(keyword) ?? value) !== value;
     if (keyword === '' || isContradicted) stray ??= word;
-    // Of a type that is stated in two ways, neither can be believed.
+    // A keyword with two different values is emptied, since neither can be believed. That matters most for `type`.
     if (keyword !== '') keywords.set(keyword, isContradicted ? '' : value);
   }
   return { keywords, stray };
@@ -63,7 +63,10 @@ function hasDigest(keywords: Keywords): boolean {
   return [...keywords.keys()].some((keyword) => ALGORITHM_OF.has(keyword));
 }
 
-/** Whether a malformed line is surely not a folder's, and not a damaged `..` either. `own` are the line's own keywords. */
+/**
+ * Whether a malformed line surely neither enters a folder nor is a damaged `..`.
+ * `own` holds the line's own keywords, and `all` also has the defaults from `/set`.
+ */
 function isSurelyNoFolder(own: Keywords, all: Keywords): boolean {
   const type = own.get('type');
   if (type !== undefined) return type === 'file' || type === 'link' || OTHER_TYPES.includes(type);
@@ -87,7 +90,7 @@ function recordFromKeywords(keywords: Keywords): FileRecord | string {
   if (type === 'folder') return record;
   if (size !== undefined && !/^\d{1,15}$/.test(size)) return `the size '${excerpt(size)}' is no count of bytes`;
   if (size !== undefined) record.size = Number(size);
-  // In the manifest's order, which `update` keeps.
+  // The digests stay in the manifest's order, which `update` keeps.
   for (const [keyword, digest] of keywords) {
     const algorithm = ALGORITHM_OF.get(keyword);
     if (!algorithm) continue;
@@ -97,14 +100,14 @@ function recordFromKeywords(keywords: Keywords): FileRecord | string {
   return record;
 }
 
-/** The rest of the manifest, once a line has shown it to be mtree. */
+/** Reads the rest of the manifest, once a line has shown it to be mtree. */
 class MtreeBlock implements Block {
   readonly #reading: Reading;
   readonly #defaults: Keywords = new Map();
   readonly #unchecked = new Set<string>();
-  /** The folders that relative names have entered, by their whole names. One whose name is not valid has none. */
+  /** The whole names of the folders that relative names have entered. One whose name is not valid is undefined. */
   readonly #folders: (Name | undefined)[] = [];
-  /** A malformed line may have entered or left a folder, so no later relative name has a known place. */
+  /** Set once a malformed line may have entered or left a folder. No later relative name can then be placed. */
   #isLost = false;
   /** The start of a line that is continued. */
   #held = '';
@@ -118,7 +121,7 @@ class MtreeBlock implements Block {
     if (this.#held === '') this.#line = this.#reading.line;
     const whole = trimBlanks(text, ' \t\r\x1a');
     const isMixed = /[\r\n]/.test(whole);
-    // The comment goes first, so a backslash at its end continues nothing.
+    // The comment is removed first, so a backslash at its end does not continue the line.
     const comment = isMixed ? -1 : whole.search(/(?:^|[ \t])#/);
     const trimmed = comment < 0 ? whole : whole.slice(0, comment);
     // A backslash with no blank before it ends an escape, as in `\\` and `\M-\`.
@@ -171,7 +174,7 @@ class MtreeBlock implements Block {
     if (isSymbolic(keywords.get('mode'))) this.#unchecked.add('mode (where it is symbolic)');
   }
 
-  /** The whole name that a line's first word stands for. Nothing if it is relative to a folder that is not known. */
+  /** The whole name that a line's first word stands for, or undefined if it is relative to an unknown folder. */
   #placeOf(written: Name): Name | undefined {
     const folder = this.#folders.length === 0 || written.includes('/') ? '' : this.#folders.at(-1);
     if (folder === undefined || (this.#isLost && !written.includes('/'))) return undefined;
@@ -218,7 +221,9 @@ function startsMtree(text: string, reading: Reading): boolean {
   return isAnnounced || words.some((word) => TELLING.test(word));
 }
 
-/** It is told by its first line of keywords, since `#mtree` may be absent, and is a mere comment in any other list. */
+/**
+ * Recognises mtree by its first line of keywords, since `#mtree` may be absent, and is only a comment in other lists.
+ */
 export const mtree: Form = (text, reading) => {
   if (reading.style !== undefined || !startsMtree(text, reading) || reading.literal(text).length > 0) return false;
   reading.restyle('mtree');

@@ -31,7 +31,7 @@ export const nameFirst: Form = (text, reading) => {
   return reading.claim({ name: name.replace(/^[ \t]+/, ''), digest, tag });
 };
 
-/** What a name-first line has beside its digest that may be no part of the name. */
+/** Finds a word before the digest that may not be part of the name: a label, a size or another digest. */
 function strayWord(head: string): string | undefined {
   const words = head.length > 4096 ? [] : head.trim().split(/[ \t]+/);
   if (words.length < 2) return undefined;

@@ -1,4 +1,4 @@
-/** Reads a zip member's content, and holds it to its stated sizes and checksum. */
+/** Reads a zip member's content, and checks it against its stated sizes and CRC-32. */
 
 import { crc32, createInflateRaw, type InflateRaw, inflateRawSync } from 'node:zlib';
 import type { SumgateError } from '../../../model/error.js';
@@ -8,7 +8,7 @@ import { type ArchiveFile, CHUNK_BYTES } from '../file.js';
 import { damaged, fault, type MemberContent } from '../member.js';
 import type { Header } from './directory.js';
 
-/** The two methods that we read. */
+/** The two compression methods that we read. */
 export const STORED = 0;
 export const DEFLATED = 8;
 
@@ -27,7 +27,7 @@ function inflateError(entry: Packed, error: unknown): unknown {
   return zlibCode(error) ? damaged(`${excerpt(entry.name)} has bad compressed data`) : error;
 }
 
-/** Compressed data that ends early could hide a further member behind it. */
+/** Checks both sizes and the CRC-32. Compressed data that ends early could hide a further member behind it. */
 function checkContent(entry: Packed, packedSize: number, size: number, crc: number): void {
   if (size > entry.size) throw outgrows(entry);
   if (packedSize !== entry.packedSize || size !== entry.size)
@@ -35,7 +35,7 @@ function checkContent(entry: Packed, packedSize: number, size: number, crc: numb
   if (crc !== entry.crc) throw damaged(`${excerpt(entry.name)} does not match its CRC-32`);
 }
 
-/** One call for a small member is much faster than a stream. */
+/** Reads a small member whole, since one call to zlib is much faster than a stream. */
 export function readMember(file: ArchiveFile, entry: Packed, start: number): Buffer {
   let bytes = file.peek(start, entry.packedSize);
   let used = bytes.length;

@@ -20,11 +20,14 @@ const END_BYTES = 22;
 const END64_BYTES = 56;
 const LOCATOR_BYTES = 20;
 
-/** The two kinds of header: the size of the fixed fields, and where the lengths of the name and the extra fields are. */
+/**
+ * The layouts of the two kinds of header. `bytes` is the size of the fixed fields, and `lengthsAt` is the offset of the
+ * lengths of the name and of the extra fields.
+ */
 export const LOCAL = { signature: 0x04034b50, bytes: 30, lengthsAt: 26 };
 const CENTRAL = { signature: 0x02014b50, bytes: 46, lengthsAt: 28 };
 
-/** The end record, with its longest comment. */
+/** The size of the end record with the longest possible comment. */
 const TAIL_BYTES = END_BYTES + 0xffff;
 
 /** In a field of four bytes, this says that the value is in a zip64 record. */
@@ -35,7 +38,7 @@ const UNICODE_PATH_FIELD = 0x7075;
 const ASI_UNIX_FIELD = 0x756e;
 const LIBARCHIVE_FIELD = 0x6c78;
 
-/** What both of a member's headers state. */
+/** The fields that a member's local header and its central header both state. */
 export interface Header {
   name: Name;
   flags: number;
@@ -61,7 +64,7 @@ export function uint64At(bytes: Buffer, at: number): number {
   return bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32;
 }
 
-/** Where the last signature of an end record is, which is the one that unpackers take. */
+/** Finds the offset of the end record. If its signature occurs several times, the last counts, as in unpackers. */
 export function findEndRecord(file: ArchiveFile): number | undefined {
   const start = Math.max(0, file.size - TAIL_BYTES);
   const at = file.readUpTo(start, TAIL_BYTES).lastIndexOf('PK\x05\x06');
@@ -75,7 +78,8 @@ function readEnd(file: ArchiveFile): { start: number; end: number; count: number
   const record = file.read(end, END_BYTES);
   const after = end + END_BYTES + file.read(end + END_BYTES, record.readUInt16LE(20)).length;
   if (!isZero(file.read(after, file.size - after))) throw fault("there is data after the zip archive's end");
-  // This disk, the directory's disk, the entries on this disk and in all, and the directory's size and start.
+  // The six values are this disk's number, the directory's disk, the entries on this disk, the entries in all, the
+  // directory's size and its start.
   let values = [
     ...[4, 6, 8, 10].map((at) => record.readUInt16LE(at)),
     record.readUInt32LE(12),
@@ -84,7 +88,7 @@ function readEnd(file: ArchiveFile): { start: number; end: number; count: number
   const locator = end >= LOCATOR_BYTES ? file.read(end - LOCATOR_BYTES, LOCATOR_BYTES) : undefined;
   if (locator?.readUInt32LE(0) === 0x07064b50) {
     end -= LOCATOR_BYTES + END64_BYTES;
-    // Some unpackers follow the locator, and others look directly before it.
+    // Some unpackers follow the locator's offset, and others look directly before it, so the two must agree.
     const long = uint64At(locator, 8) === end ? file.read(end, END64_BYTES) : undefined;
     if (long?.readUInt32LE(0) !== 0x06064b50 || uint64At(long, 4) !== END64_BYTES - 12) {
       throw damaged('its zip64 end record is not where it should be');
@@ -105,7 +109,8 @@ function readEnd(file: ArchiveFile): { start: number; end: number; count: number
 /** The Unix mode that an extra field states, if it does. */
 function modeIn(id: number, data: Buffer): number | undefined {
   if (id === ASI_UNIX_FIELD) return data.length >= 6 ? data.readUInt16LE(4) : undefined;
-  // A bitmap, which may go on over several bytes, says which of three values follow. The attributes are the last.
+  // libarchive's field starts with a bitmap, which may go on over several bytes and says which of three values follow.
+  // The attributes are the last of the three.
   const bitmap = data[0] ?? 0;
   const at = data.findIndex((byte) => byte < 0x80) + 1 + (bitmap & 1 ? 2 : 0) + (bitmap & 2 ? 2 : 0);
   return bitmap & 4 && at + 4 <= data.length ? data.readUInt16LE(at + 2) : undefined;
@@ -122,7 +127,7 @@ export function readExtraFields(
   unixMode: number,
 ): void {
   let hasZip64 = false;
-  // Aligning programs pad with up to three bytes that are no field.
+  // Programs that align members pad with up to three bytes, which are not a field.
   for (let at = 0, end = 0; at + 4 <= extra.length; at = end) {
     const id = extra.readUInt16LE(at);
     end = at + 4 + extra.readUInt16LE(at + 2);
@@ -138,7 +143,7 @@ export function readExtraFields(
         next += 8;
       }
     } else if (id === UNICODE_PATH_FIELD) {
-      // It is void unless it has the checksum of the name that it replaces. An empty one means "the same".
+      // The field counts only if it has the CRC-32 of the name that it replaces. An empty one keeps that name.
       const other = extra.subarray(at + 9, end);
       if (other.length > 0 && extra.readUInt32LE(at + 5) === crc32(nameBytes) && !other.equals(nameBytes)) {
         throw ambiguous(`${excerpt(header.name)} has the second name ${excerpt(nameFromBytes(other))}`);
@@ -152,8 +157,8 @@ export function readExtraFields(
 }
 
 /**
- * A header's fixed fields, name and extra fields, or nothing if it lacks its signature.
- * They are valid until the file's next `peek`.
+ * Reads a header's fixed fields, name and extra fields, or returns undefined if the signature is wrong.
+ * The buffers are valid until the file's next `peek`.
  */
 export function peekHeader(
   file: ArchiveFile,
@@ -167,7 +172,7 @@ export function peekHeader(
   return { fixed, name: fixed.subarray(bytes, nameEnd), extra: fixed.subarray(nameEnd) };
 }
 
-/** The six values that follow one another in the same way in both kinds of header, from the flags on. */
+/** Reads the fields that both kinds of header lay out alike. `at` is the offset of the first, the flags. */
 export function headerAt(bytes: Buffer, at: number, name: Name): Header {
   return {
     name,
@@ -179,7 +184,7 @@ export function headerAt(bytes: Buffer, at: number, name: Name): Header {
   };
 }
 
-/** The entries in the order of their content, and where the directory starts. */
+/** Reads the central directory. It returns the entries in the order of their offsets, and the directory's start. */
 export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ entries: ZipEntry[]; start: number }> {
   const { start, end, count } = readEnd(file);
   const entries: ZipEntry[] = [];
@@ -210,7 +215,7 @@ export async function readDirectory(file: ArchiveFile, pace: Pace): Promise<{ en
     if (bytesOfNames > MOST_BYTES_OF_NAMES) throw tooManyNames();
     if (entries.length % 256 === 0 && pace.due) await pace.rest();
   }
-  // Some unpackers go by the count, and others by the size.
+  // Some unpackers go by the count of entries, and others by the directory's size, so both must be right.
   if (entries.length !== count || position !== end)
     throw damaged('its zip directory does not hold the entries that it should');
   return { entries: entries.sort((a, b) => a.offset - b.offset), start };
