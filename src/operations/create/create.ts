@@ -7,7 +7,6 @@ import { usageError } from '../../model/error.js';
 import { type Ending, fileProblem, type Note, type Problem } from '../../model/finding.js';
 import { listOf } from '../../model/list.js';
 import { lastPart } from '../../model/name.js';
-import type { Digest } from '../../model/record.js';
 import { inShard } from '../../model/shard.js';
 import { type ManifestContents, replacementsOf } from '../../pipeline/save/contents.js';
 import { type Target, warningsOn } from '../../pipeline/save/targets.js';
@@ -51,12 +50,19 @@ async function streamEvents(stream: Input, algorithms: Algorithm[], context: Con
 }
 
 function eventsOf(batch: readonly (Scanned | Note | Problem)[], baseNames = false): CreateEvent[] {
-  const entryOf = ({ name, location: path, record }: Scanned, { algorithm, digest }: Digest): HashedFile => {
-    return { kind: 'entry', name: baseNames ? lastPart(name) : name, path, algorithm, digest, size: record.size ?? 0 };
-  };
-  return batch.flatMap((item): CreateEvent | CreateEvent[] =>
-    item.kind === 'scanned' ? item.record.digests.map((digest) => entryOf(item, digest)) : item,
-  );
+  const events: CreateEvent[] = [];
+  for (const item of batch) {
+    if (item.kind !== 'scanned') {
+      events.push(item);
+      continue;
+    }
+    const { location: path, record } = item;
+    const name = baseNames ? lastPart(item.name) : item.name;
+    for (const { algorithm, digest } of record.digests) {
+      events.push({ kind: 'entry', name, path, algorithm, digest, size: record.size ?? 0 });
+    }
+  }
+  return events;
 }
 
 /**

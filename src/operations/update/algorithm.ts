@@ -30,23 +30,24 @@ interface Sample {
   size: bigint;
 }
 
-/** Picks the listed files to test the algorithm on. Those that this run has read come last, since none matched. */
-function chooseSamples({ files }: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
+/** The smallest of the first few listed files that exist and that `isWanted` accepts. */
+function smallestFiles({ files }: Inventory, root: Path, isWanted: (name: Name) => boolean): Sample[] {
   const samples: Sample[] = [];
-  for (const wasRead of [false, true]) {
-    const found: Sample[] = [];
-    for (const [
-      name,
-      {
-        digests: [listed],
-      },
-    ] of files) {
-      const path = pathOf(root, name);
-      const stats = listed && read.has(name) === wasRead ? tryStat(path) : undefined;
-      if (listed && stats?.isFile() && found.push({ path, listed, size: stats.size }) === MOST_CONSIDERED) break;
-    }
-    samples.push(...found.sort((a, b) => Number(a.size - b.size)));
+  for (const [name, { digests }] of files) {
+    const listed = digests[0];
+    if (!listed || !isWanted(name)) continue;
+    const path = pathOf(root, name);
+    const stats = tryStat(path);
+    if (stats?.isFile()) samples.push({ path, listed, size: stats.size });
+    if (samples.length === MOST_CONSIDERED) break;
   }
+  return samples.sort((a, b) => Number(a.size - b.size));
+}
+
+/** Picks the listed files to test the algorithm on. Those that this run has read come last, since none matched. */
+function chooseSamples(listed: Inventory, root: Path, read: ReadonlyMap<Name, FileRecord>): Sample[] {
+  const samples = smallestFiles(listed, root, (name) => !read.has(name));
+  if (samples.length < MOST_TRIED) samples.push(...smallestFiles(listed, root, (name) => read.has(name)));
   return samples.slice(0, MOST_TRIED);
 }
 

@@ -39,7 +39,7 @@ export type IsMeant = (listed: { name: Name; unnamed?: boolean }) => boolean | P
 export function addDigest(expected: Expectation, digest: Digest, stated: Algorithm | undefined): void {
   const last = expected.digests.at(-1);
   if (!fitsStated(digest.algorithm, stated)) expected.otherAlgorithm ??= digest.algorithm;
-  // Pushing to an empty array reserves room for seventeen items, which costs 130 MB more for a million entries.
+  // Pushing to an empty array reserves room for seventeen items, and nearly every entry has one digest.
   else if (!last) expected.digests = [digest];
   else if (last.digest !== digest.digest || last.algorithm !== digest.algorithm) expected.digests.push(digest);
 }

@@ -48,7 +48,9 @@ export async function gatherContents(
   const things: MtreeThing[] | undefined = targets.some(({ format }) => format === 'mtree') ? [] : undefined;
   const add = ([plain, item]: [Name, Item]): void => {
     const { size } = item;
-    const digests = algorithms.flatMap((algorithm) => item.digests.find((one) => one.algorithm === algorithm) ?? []);
+    const digests = algorithms
+      .map((algorithm) => item.digests.find((one) => one.algorithm === algorithm))
+      .filter((digest) => digest !== undefined);
     const spelled = spelling?.(plain, item);
     for (const { algorithm, digest } of digests) {
       const entry: Entry =
