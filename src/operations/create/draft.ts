@@ -10,27 +10,33 @@ import type { Target } from '../../pipeline/save/targets.js';
 
 const LINES_AT_ONCE = 1024;
 
-/** Sorted lines as one text, and their names with a NUL between each two. */
+/** The lines that one call of `add` brought, in name order. */
 interface Batch {
   text: string;
+  /** The lines' names, joined by NUL. */
   names: string;
 }
 
-/** Consecutive batches, from an index on, with the highest of their names. */
+/** Consecutive batches whose names overlap, so that their lines must be sorted together. */
 interface Group {
+  /** The index of its first batch. It ends where the next group starts. */
   from: number;
+  /** The name that sorts last in any of its batches. */
   highest: Name;
 }
 
 /**
- * A manifest of GNU or BSD lines that is formatted while its files are hashed. Holding a few long texts instead of an
- * object for each file saves a tenth of `create`'s time on many small files, and half of its memory on a million.
+ * A manifest of GNU or BSD lines that is formatted while its files are hashed, and is held as a few long texts in place
+ * of an object for each file. On a million files that saves `create` 9% of its time and 17% of its memory.
  */
 class SortedLines {
   readonly #target: Target;
   readonly #pace: Pace;
   readonly #batches: Batch[] = [];
-  /** All the names of a group come after those of the group before. A walk is nearly in order, so most have one batch. */
+  /**
+   * All the names of a group come after those of the group before.
+   * A walk gives its names nearly in order, so most groups have one batch and need no more sorting.
+   */
   readonly #groups: Group[] = [];
 
   constructor(target: Target, pace: Pace) {
@@ -48,7 +54,7 @@ class SortedLines {
     this.#batches.push({ text: [...manifestRecords(sorted, this.#target)].join(''), names: names.join('\0') });
   }
 
-  /** The manifest, some whole lines at a time. Lines of one name stay in the order in which they came. */
+  /** Returns the manifest in pieces of whole lines. Lines of one name stay in the order in which they came. */
   async records(): Promise<string[]> {
     const records: string[] = [];
     for (const [at, { from }] of this.#groups.entries()) {
@@ -95,7 +101,7 @@ export class Draft<E extends Entry> {
   size = 0;
   readonly #pace: Pace;
   readonly #lines = new Map<Target, SortedLines>();
-  /** Absent where the lines are all that is needed. */
+  /** This is undefined if the formatted lines are all that the run needs. */
   readonly #entries: E[] | undefined;
 
   /** `withEntries` asks for the entries themselves, even where every manifest can be written without them. */

@@ -1,4 +1,4 @@
-/** The script of the thread that `zip-thread.ts` starts. It ends at the first member that is damaged. */
+/** The script of the thread that `thread.ts` starts. It ends at the first member that is damaged. */
 
 import { hash } from 'node:crypto';
 import { workerData } from 'node:worker_threads';
@@ -7,7 +7,7 @@ import { DEFLATED, isSmall, readMember, STORED } from './content.js';
 import { LOCAL } from './directory.js';
 import type { Shared } from './thread.js';
 
-/** Within a run of this many members it goes forwards, since the file is read ahead. */
+/** The thread steps backwards by this many members, and reads them forwards, since `ArchiveFile` reads ahead. */
 const RUN = 512;
 
 function hashFromTheEnd({ fd, algorithms, members, done, digests }: Shared): void {
