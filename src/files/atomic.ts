@@ -43,9 +43,9 @@ export async function replaceFiles(
   let current = '';
   try {
     for (const replacement of replacements) {
-      const { path, content, unnamed } = replacement;
+      const { path, content, isDerived } = replacement;
       current = path;
-      if (!unnamed && isStreamPath(path)) {
+      if (!isDerived && isStreamPath(path)) {
         await appendTo(path, content);
         continue;
       }

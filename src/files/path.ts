@@ -42,7 +42,7 @@ export function nameOf(path: Path): Name {
 }
 
 /** A link's target as a name. Unlike `nameOf`, it keeps every part. */
-export function storedName(target: Path): Name {
+export function linkTargetName(target: Path): Name {
   return WINDOWS ? target.replaceAll('\\', '/') : String(target);
 }
 

@@ -13,10 +13,11 @@ import { checkReplaceable, checkWritable } from './writable.js';
 export interface Destination {
   path: Path;
   /**
-   * The user did not name this path, so a link there is replaced itself, and a pipe or device is refused.
+   * The path was derived from another name, as a sidecar's is. A link there is then replaced itself, and a pipe or
+   * device is refused.
    * A path that the user named is written through a link, as a shell would do it, and keeps its owner.
    */
-  unnamed?: boolean;
+  isDerived?: boolean;
   /** The modification time to give it, in milliseconds, in place of the time of writing. */
   modified?: number;
   /** Refuse to replace a file whose owner cannot be kept. Otherwise the owner is kept only where that is allowed. */
@@ -44,10 +45,10 @@ export class StagedFile extends ScratchFile {
   readonly #temporary: Path;
 
   constructor(destination: Destination) {
-    const { path, unnamed, isUnverified } = destination;
-    if (unnamed) checkReplaceable(path);
+    const { path, isDerived, isUnverified } = destination;
+    if (isDerived) checkReplaceable(path);
     else checkWritable(path);
-    const target = unnamed ? path : finalTarget(path);
+    const target = isDerived ? path : finalTarget(path);
     let temporary = path;
     super(path, () => {
       const made = createTemporary(parentOf(target), isUnverified ? 0o600 : 0o666);
@@ -63,13 +64,13 @@ export class StagedFile extends ScratchFile {
 
   /** Gives the file its time, mode and owner, and waits until its content is on the disk. */
   async finish(): Promise<void> {
-    const { path, unnamed, modified, isUnverified } = this.#destination;
+    const { path, isDerived, modified, isUnverified } = this.#destination;
     try {
       if (modified !== undefined) futimesSync(this.fd, new Date(), new Date(modified));
       await syncFile(this.fd);
       if (isUnverified && !this.#inheritMode())
         attempt(() => fchmodSync(this.fd, probeUsualMode(parentOf(this.target))));
-      if (!unnamed) this.#inheritOwner();
+      if (!isDerived) this.#inheritOwner();
       this.closeDescriptor();
     } catch (error) {
       throw systemError('OUTPUT', path, error);

@@ -16,13 +16,13 @@ type SegmentTest = (segment: string) => boolean;
  * A node in the tree of a glob's words, which are the patterns that its braces expand to.
  * Words that start with the same segments share a branch.
  */
-interface Folder {
+interface Branch {
   /** Whether `**` led here, so that any segment leads here again. */
   isGlobstar: boolean;
   /** Where `**`, each plain segment and each segment with a wildcard lead from here. */
-  globstar?: Folder;
-  named: Map<string, Folder>;
-  wild: Map<string, { test: SegmentTest; folder: Folder }>;
+  globstar?: Branch;
+  named: Map<string, Branch>;
+  wild: Map<string, { test: SegmentTest; branch: Branch }>;
   /** The last segments of the words that end here. Those that match only folders are in `folderEntry`. */
   anyEntry: string[];
   folderEntry: string[];
@@ -93,27 +93,27 @@ function anySegmentOf(patterns: string[]): SegmentTest {
   };
 }
 
-function emptyFolder(isGlobstar: boolean): Folder {
+function emptyBranch(isGlobstar: boolean): Branch {
   return { isGlobstar, named: new Map(), wild: new Map(), anyEntry: [], folderEntry: [] };
 }
 
-/** The folder that `segment` leads to from `parent`, which is added if no earlier word led there. */
-function below(parent: Folder, segment: string): Folder {
+/** The branch that `segment` leads to from `parent`, which is added if no earlier word led there. */
+function below(parent: Branch, segment: string): Branch {
   if (segment === '**') {
-    parent.globstar ??= emptyFolder(true);
+    parent.globstar ??= emptyBranch(true);
     return parent.globstar;
   }
   if (!isPlain(segment)) {
-    const edge = parent.wild.get(segment) ?? { test: anySegmentOf([segment]), folder: emptyFolder(false) };
+    const edge = parent.wild.get(segment) ?? { test: anySegmentOf([segment]), branch: emptyBranch(false) };
     parent.wild.set(segment, edge);
-    return edge.folder;
+    return edge.branch;
   }
-  const folder = parent.named.get(segment) ?? emptyFolder(false);
-  parent.named.set(segment, folder);
-  return folder;
+  const branch = parent.named.get(segment) ?? emptyBranch(false);
+  parent.named.set(segment, branch);
+  return branch;
 }
 
-function addWord(root: Folder, word: string): void {
+function addWord(root: Branch, word: string): void {
   const segments = splitSegments(word).filter((segment) => segment !== '' && segment !== '.');
   let list: 'anyEntry' | 'folderEntry' = /\/\.?$/.test(word) ? 'folderEntry' : 'anyEntry';
   if (segments.at(-1) === '**') {
@@ -126,11 +126,11 @@ function addWord(root: Folder, word: string): void {
   if (last !== undefined) segments.reduce(below, root)[list].push(last);
 }
 
-/** The folders that a path leads to. Each is looked at once for each segment, so nothing is tried twice. */
-function foldersAt(root: Folder, path: string): Folder[] {
-  let reached = new Set<Folder>();
-  const reach = (first: Folder | undefined): void => {
-    for (let folder = first; folder && !reached.has(folder); folder = folder.globstar) reached.add(folder);
+/** The branches that a path leads to. Each is looked at once for each segment, so nothing is tried twice. */
+function branchesAt(root: Branch, path: string): Branch[] {
+  let reached = new Set<Branch>();
+  const reach = (first: Branch | undefined): void => {
+    for (let branch = first; branch && !reached.has(branch); branch = branch.globstar) reached.add(branch);
   };
   reach(root);
   for (const segment of path.split('/').slice(0, -1)) {
@@ -139,26 +139,26 @@ function foldersAt(root: Folder, path: string): Folder[] {
     for (const parent of parents) {
       if (parent.isGlobstar) reach(parent);
       reach(parent.named.get(segment));
-      for (const { test, folder } of parent.wild.values()) if (test(segment)) reach(folder);
+      for (const { test, branch } of parent.wild.values()) if (test(segment)) reach(branch);
     }
   }
   return [...reached];
 }
 
-function hasEntry(folder: Folder, segment: string, isFolder: boolean): boolean {
-  folder.tests ??= { any: anySegmentOf(folder.anyEntry), folder: anySegmentOf(folder.folderEntry) };
-  return folder.tests.any(segment) || (isFolder && folder.tests.folder(segment));
+function hasEntry(branch: Branch, segment: string, isFolder: boolean): boolean {
+  branch.tests ??= { any: anySegmentOf(branch.anyEntry), folder: anySegmentOf(branch.folderEntry) };
+  return branch.tests.any(segment) || (isFolder && branch.tests.folder(segment));
 }
 
 function anyWordOf(words: string[]): Matcher {
-  const root = emptyFolder(false);
+  const root = emptyBranch(false);
   for (const word of words) addWord(root, word);
   // Names come folder by folder, so the answer for the latest path is kept.
-  let latest = { path: '', folders: foldersAt(root, '') };
+  let latest = { path: '', branches: branchesAt(root, '') };
   return (name, isFolder) => {
     const path = name.slice(0, name.lastIndexOf('/') + 1);
-    if (path !== latest.path) latest = { path, folders: foldersAt(root, path) };
-    return latest.folders.some((folder) => hasEntry(folder, name.slice(path.length), isFolder));
+    if (path !== latest.path) latest = { path, branches: branchesAt(root, path) };
+    return latest.branches.some((branch) => hasEntry(branch, name.slice(path.length), isFolder));
   };
 }
 

@@ -105,8 +105,8 @@ interface Settings {
   output: Path | Sink;
   /** The output, if it is a file in a folder and not a pipe or a function. */
   path: Path | undefined;
-  /** The user did not name the output, so a link of that name is replaced and not followed. */
-  isUnnamed: boolean;
+  /** The output's name was taken from the URL, so a link of that name is replaced and not followed. */
+  isDerived: boolean;
 }
 
 function resolveSettings(url: URL, options: DownloadRequest): Settings {
@@ -121,8 +121,8 @@ function resolveSettings(url: URL, options: DownloadRequest): Settings {
     trustedRoot,
   ]);
   const algorithm = options.algorithm === undefined ? undefined : requireAlgorithm(options.algorithm);
-  const isUnnamed = options.output === undefined;
-  const path = typeof output === 'string' && (isUnnamed || !isStreamPath(output)) ? output : undefined;
+  const isDerived = options.output === undefined;
+  const path = typeof output === 'string' && (isDerived || !isStreamPath(output)) ? output : undefined;
   const entry = as === undefined ? { name: servedName(url), url } : { name: as, isRenamed: true };
   const wanted = {
     label: String(path ?? (servedName(url) || '-')),
@@ -131,7 +131,7 @@ function resolveSettings(url: URL, options: DownloadRequest): Settings {
     identity: undefined,
     ...entry,
   };
-  return { url, wanted, algorithm, output, path, isUnnamed };
+  return { url, wanted, algorithm, output, path, isDerived };
 }
 
 /** The check that the download must pass. If the manifest cannot give one, the yielded evidence says why. */
@@ -165,11 +165,11 @@ async function* findCheck(
 
 /** The record of the output, if it is there and passes the check already. */
 async function readIfRight(
-  { path, isUnnamed }: Settings,
+  { path, isDerived }: Settings,
   check: Check,
   context: Context,
 ): Promise<FileRecord | undefined> {
-  if (path === undefined || !(isUnnamed ? tryLstat : tryStat)(path)?.isFile()) return undefined;
+  if (path === undefined || !(isDerived ? tryLstat : tryStat)(path)?.isFile()) return undefined;
   const old = await context.readOne(context.folder(), { location: path, algorithms: check.algorithms });
   return !isUnread(old) && matches(check, old) ? old : undefined;
 }
@@ -180,7 +180,7 @@ async function* transfer(
   options: DownloadOptions,
   context: Context,
 ): Operation<Evidence, Held | undefined> {
-  const { url, wanted, output, path, isUnnamed } = settings;
+  const { url, wanted, output, path, isDerived } = settings;
   const request = yield* findCheck(settings, options, context);
   if (!request) return undefined;
   const old = await readIfRight(settings, request, context);
@@ -188,7 +188,7 @@ async function* transfer(
     yield [note(`${shown(wanted.label)}: it is there already, so nothing is downloaded`), { request, found: old }];
     return undefined;
   }
-  const held = path === undefined ? holdInSpool(output, context) : holdBeside(path, isUnnamed, context);
+  const held = path === undefined ? holdInSpool(output, context) : holdBeside(path, isDerived, context);
   const found = await (await context.web()).download(url, recordToServe(request), held.bytes, context.options);
   // The result is named after the output, so the reason for a failed request must name the URL.
   yield [{ request, found: isUnread(found) ? { ...found, reason: `${wanted.location}: ${found.reason}` } : found }];

@@ -3,7 +3,7 @@
 import { lstatSync } from 'node:fs';
 import { interleave } from '../async/interleave.js';
 import { type Resolver, readLink, tryStat } from '../files/lookup.js';
-import { asPath, fsPath, nameOf, type Path, pathOf, storedName, WINDOWS } from '../files/path.js';
+import { asPath, fsPath, linkTargetName, nameOf, type Path, pathOf, WINDOWS } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { codeText, systemCode } from '../files/system-error.js';
 import { walk } from '../files/walk.js';
@@ -37,7 +37,7 @@ function describe(path: Path): FileRecord | Unread {
     const mode = WINDOWS ? undefined : stats.mode & 0o7777;
     if (stats.isFile()) return { type: 'file', digests: [], size: stats.size, mode };
     if (stats.isDirectory()) return { type: 'folder', digests: [], mode };
-    if (stats.isSymbolicLink()) return { type: 'link', digests: [], target: storedName(readLink(path)) };
+    if (stats.isSymbolicLink()) return { type: 'link', digests: [], target: linkTargetName(readLink(path)) };
     return { kind: 'unreadable', reason: 'not a regular file' };
   } catch (error) {
     return unreadFor(systemCode(error));

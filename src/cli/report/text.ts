@@ -26,7 +26,7 @@ export class TextPrinter implements Printer {
   readonly #hintsGiven = new Set<string>();
   /** Malformed lines to name at the end. */
   readonly #named: Malformed[] = [];
-  #unnamed = 0;
+  #unshown = 0;
   #explained = false;
   /** How many results came from each site, by its origin. A run may also have a manifest on this machine. */
   readonly #served = new Map<string, number>();
@@ -51,7 +51,7 @@ export class TextPrinter implements Printer {
         if (mode === 'warn') this.#screen.say(describe(event), 'yellow');
         else if (!event.damaged && !strict) return;
         else if (this.#named.length < MOST_LINES_NAMED) this.#named.push(event);
-        else this.#unnamed++;
+        else this.#unshown++;
         return;
       default:
         this.#finding(event);
@@ -67,7 +67,7 @@ export class TextPrinter implements Printer {
       const verb = summary.malformed === 1 ? 'is' : 'are';
       this.#screen.say(`WARNING: ${count(summary.malformed, 'line')} ${verb} improperly formatted`, 'yellow');
       for (const line of this.#named) this.#screen.say(describe(line), 'yellow');
-      if (this.#unnamed > 0) this.#screen.say(`and ${this.#unnamed} more; --warn lists them all`, 'yellow');
+      if (this.#unshown > 0) this.#screen.say(`and ${this.#unshown} more; --warn lists them all`, 'yellow');
     }
     const totals = [totalsOf(summary), ...this.#sources(files)].join(', ');
     if (!ok) this.#screen.say(`not verified: ${totals}`, 'red');

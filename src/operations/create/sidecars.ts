@@ -31,7 +31,7 @@ export async function prepareSidecars(
     // A sidecar's extension states its algorithm, so its one line seldom needs a tag.
     const style = { binary, zero, format: format ?? defaultFormat([entry.algorithm], entry.algorithm) };
     const content = manifestChunks([{ ...entry, name: baseNameOf(asPath(entry.path)) }], style);
-    sidecars.push({ path, content, unnamed: true });
+    sidecars.push({ path, content, isDerived: true });
     if (pace.due) await pace.rest();
   }
   return sidecars;

@@ -64,7 +64,7 @@ export function requireTarget(path: Path, { form, files, algorithms, isDescribed
   };
 }
 
-function isUnchanged({ path, stats, bytes }: Original): boolean {
+function isStillOriginal({ path, stats, bytes }: Original): boolean {
   const now = attempt(() => readOriginal(path));
   return now?.stats.mtimeMs === stats.mtimeMs && now.bytes.equals(bytes);
 }
@@ -85,7 +85,7 @@ export function rewrite(
   }));
   return replaceFiles(replacements, signal, (rename) =>
     whileLocked(parentOf(finalTarget(path)), () => {
-      if (isUnchanged(original)) return rename();
+      if (isStillOriginal(original)) return rename();
       const hints = ['run the update again'];
       throw new SumgateError('OUTPUT', `${shown(path)} changed during the run, so it was not replaced`, { hints });
     }),
@@ -100,7 +100,7 @@ export async function moveTimeOn(original: Original, started: number): Promise<N
   const { path } = original;
   try {
     await whileLocked(parentOf(finalTarget(path)), () => {
-      if (isUnchanged(original)) utimesSync(fsPath(path), new Date(), new Date(started));
+      if (isStillOriginal(original)) utimesSync(fsPath(path), new Date(), new Date(started));
     });
     return [];
   } catch (error) {

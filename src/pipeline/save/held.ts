@@ -35,7 +35,7 @@ export function holdInSpool(output: Path | Sink, context: Context): Held {
 }
 
 /** @internal Holds the bytes in a hidden file that becomes the output, so a large download needs room only once. */
-export function holdBeside(path: Path, unnamed: boolean, context: Context): Held {
-  const file = context.own(new StagedFile({ path, unnamed, isUnverified: true }));
+export function holdBeside(path: Path, isDerived: boolean, context: Context): Held {
+  const file = context.own(new StagedFile({ path, isDerived, isUnverified: true }));
   return { bytes: file, release: () => file.finish().then(() => commitFiles([file], context.signal)) };
 }
