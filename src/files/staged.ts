@@ -14,8 +14,7 @@ export interface Destination {
   path: Path;
   /**
    * The path was derived from another name, as a sidecar's is. A link there is then replaced itself, and a pipe or
-   * device is refused.
-   * A path that the user named is written through a link, as a shell would do it, and keeps its owner.
+   * device is refused. A path that the user named is written through a link, as a shell would, and keeps its owner.
    */
   isDerived?: boolean;
   /** The modification time to give it, in milliseconds, in place of the time of writing. */
@@ -37,6 +36,12 @@ function probeUsualMode(folder: Path): number {
   }
 }
 
+/** The permissions of the regular file at a path, if there is one. */
+function modeOfFile(path: Path): number | undefined {
+  const stats = tryLstat(path);
+  return stats?.isFile() ? Number(stats.mode) & 0o777 : undefined;
+}
+
 /** A replacement for a file. Call `write`, `finish` and `rename` in that order, and always `close` at the end. */
 export class StagedFile extends ScratchFile {
   /** The entry that is replaced, with any link to it followed. */
@@ -51,14 +56,15 @@ export class StagedFile extends ScratchFile {
     const target = isDerived ? path : finalTarget(path);
     let temporary = path;
     super(path, () => {
-      const made = createTemporary(parentOf(target), isUnverified ? 0o600 : 0o666);
+      // The old file may be private, and then nobody else may open the new one, even while it is still empty.
+      const made = createTemporary(parentOf(target), isUnverified ? 0o600 : (modeOfFile(target) ?? 0o666));
       temporary = made.path;
       return made.fd;
     });
     this.target = target;
     this.#destination = destination;
     this.#temporary = temporary;
-    // The old file may be private, and then no part of the new one may be readable either.
+    // The umask may have taken bits from the mode that was asked for.
     if (!isUnverified) this.#inheritMode();
   }
 
@@ -88,9 +94,9 @@ export class StagedFile extends ScratchFile {
 
   /** Takes the permissions of the regular file that is to be replaced. It returns false if there is none. */
   #inheritMode(): boolean {
-    const old = tryLstat(this.target);
-    if (old?.isFile()) attempt(() => fchmodSync(this.fd, Number(old.mode) & 0o777));
-    return Boolean(old?.isFile());
+    const mode = modeOfFile(this.target);
+    if (mode !== undefined) attempt(() => fchmodSync(this.fd, mode));
+    return mode !== undefined;
   }
 
   #inheritOwner(): void {

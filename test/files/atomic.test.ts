@@ -1,12 +1,12 @@
-import { fsync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, fsync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { replaceFiles } from '../../src/files/atomic.js';
 import { temporaryPath } from '../../src/files/temporary.js';
-import { inSandbox } from '../support/shell.mjs';
+import { inSandbox, onLinux } from '../support/shell.mjs';
 
 vi.mock('node:fs', async (original) => {
   const fs = await original();
-  return { ...fs, fsync: vi.fn(fs.fsync) };
+  return { ...fs, fsync: vi.fn(fs.fsync), openSync: vi.fn(fs.openSync) };
 });
 afterEach(() => vi.restoreAllMocks());
 
@@ -39,3 +39,13 @@ test('an abort after the last byte still leaves the old file, and no other', () 
     await expect(replacing).rejects.toMatchObject({ code: 'ABORTED' });
     expect([readdirSync(box.folder), readFileSync(box.path('a'), 'utf8')]).toEqual([['a'], 'old']);
   }));
+
+test.skipIf(!onLinux)("a private file's replacement is private from the moment that it exists", () =>
+  inSandbox({ a: 'old' }, async (box) => {
+    chmodSync(box.path('a'), 0o600);
+    openSync.mockClear();
+    await replaceA(box);
+    const modes = openSync.mock.calls.filter(([, flags]) => flags === 'wx').map(([, , mode]) => mode);
+    expect(modes).toEqual([0o600]);
+  }),
+);
