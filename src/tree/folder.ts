@@ -1,8 +1,8 @@
 /** A folder on a disk, as a tree. Its locations are paths. */
 
-import { lstatSync } from 'node:fs';
+import { lstatSync, statSync } from 'node:fs';
 import { interleave } from '../async/interleave.js';
-import { type Resolver, readLink, tryStat } from '../files/lookup.js';
+import { type Resolver, readLink } from '../files/lookup.js';
 import { asPath, fsPath, linkTargetName, nameOf, type Path, pathOf, WINDOWS } from '../files/path.js';
 import { readPath } from '../files/read.js';
 import { codeText, systemCode } from '../files/system-error.js';
@@ -17,6 +17,8 @@ interface FileTask<R> extends Task {
   /** What is known of the file before it is read. */
   description?: FileRecord;
 }
+
+const NOT_A_FILE: Unread = { kind: 'unreadable', reason: 'not a regular file' };
 
 export function unreadFor(code: string): Unread {
   return { kind: code === 'ENOENT' ? 'missing' : 'unreadable', reason: codeText(code) };
@@ -38,7 +40,7 @@ function describe(path: Path): FileRecord | Unread {
     if (stats.isFile()) return { type: 'file', digests: [], size: stats.size, mode };
     if (stats.isDirectory()) return { type: 'folder', digests: [], mode };
     if (stats.isSymbolicLink()) return { type: 'link', digests: [], target: linkTargetName(readLink(path)) };
-    return { kind: 'unreadable', reason: 'not a regular file' };
+    return NOT_A_FILE;
   } catch (error) {
     return unreadFor(systemCode(error));
   }
@@ -73,6 +75,14 @@ async function* readFiles<R extends Request>(
   }
 }
 
+function openFile(path: Path): AsyncIterable<Uint8Array> | Unread {
+  try {
+    return statSync(fsPath(path)).isFile() ? readPath(path) : NOT_A_FILE;
+  } catch (error) {
+    return unreadFor(systemCode(error));
+  }
+}
+
 function isPresent(path: Path): boolean {
   try {
     return lstatSync(fsPath(path), { throwIfNoEntry: false }) !== undefined;
@@ -100,7 +110,7 @@ export function folderTree(root: Path, disk: Disk): Tree {
     locate: (name) => pathOf(root, name),
     below: (name) => folderTree(pathOf(root, name), disk),
     read: (requests, options) => readFiles(requests, options, disk.hashAll),
-    open: async (name) => (tryStat(pathOf(root, name))?.isFile() ? readPath(pathOf(root, name)) : unreadFor('ENOENT')),
+    open: async (name) => openFile(pathOf(root, name)),
     list: (options) => walk([{ name: '', location: root }], options),
     has: async (name) => isPresent(pathOf(root, name)),
   };
