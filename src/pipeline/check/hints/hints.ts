@@ -9,7 +9,6 @@ import { Fingerprints } from '../../load/fingerprints.js';
 import { existsIn, loadManifest } from '../../load/load.js';
 import type { RootedManifest } from '../../load/manifest.js';
 import type { Check } from '../check.js';
-
 import { changedHint } from './changed.js';
 import { missingHints } from './missing.js';
 

@@ -7,7 +7,6 @@ import { Coverage } from '../../load/coverage.js';
 import type { Expectation } from '../../load/expectations.js';
 import { type Check, checkOf } from '../check.js';
 import type { CheckStep } from '../evidence.js';
-
 import { type Candidate, type Choice, fileToCheck, isNameless, type Wanted } from './wanted.js';
 
 /**
@@ -27,6 +26,12 @@ function rivalsAmong(candidates: readonly Candidate[], isExact: boolean): [Expec
     }
   }
   return undefined;
+}
+
+/** How two rival entries differ, as the end of a sentence about them. */
+function conflictOf(a: Expectation, b: Expectation): string {
+  const isDisputed = compare(a, b).digests.some(({ expected, actual }) => actual !== undefined && actual !== expected);
+  return isDisputed ? 'whose digests differ' : 'which are described differently';
 }
 
 /** Combines some entries into one expectation, with the name and line of the first. */
@@ -61,7 +66,7 @@ export function entrySteps(wanted: Wanted, { candidates, isExact }: Choice): Che
   if (rivals) {
     const names = rivals.map(({ name, line }) => `${shown(name)} (line ${line})`).join(' and ');
     const hint = 'say which with --as, or give the file its listed path';
-    return [problem('MANIFEST', `${shown(wanted.label)}: it could be ${names}, whose digests differ`, [hint])];
+    return [problem('MANIFEST', `${shown(wanted.label)}: it could be ${names}, ${conflictOf(...rivals)}`, [hint])];
   }
   const coverages = new Map(candidates.map(({ manifest }) => [manifest, new Coverage(manifest)]));
   for (const { manifest, expected } of candidates) coverages.get(manifest)?.add(wanted.label, expected);

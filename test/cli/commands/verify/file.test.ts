@@ -25,6 +25,11 @@ examples(
       'printf "$B  x/a\\n$A  y/a\\n" >S; sumgate verify -f a S',
       { code: 3, stdout: '', stderr: 'digests differ' },
     ],
+    [
+      'base names that agree in their digests but not in their modes',
+      'printf "#mtree\\n./x/a mode=644 sha256=$A\\n./y/a mode=755 sha256=$A\\n" >S; sumgate verify -f a S',
+      { code: 3, stdout: '', stderr: 'described differently' },
+    ],
     ['a digest alone fits any name', 'echo $A >other.sha256; sumgate verify -f a other.sha256', A_OK],
     ['so does a lone entry named -', 'sha256sum <a >S; sumgate verify -f a S', A_OK],
     ['the sidecar is found', 'echo $A >a.sha256; sumgate verify -f a', { ...A_OK, stderr: 'using a.sha256' }],
