@@ -127,6 +127,8 @@ export interface Tree {
   /**
    * One result for each request, in the requests' order and in batches of any size. It may take many requests before
    * it gives the first result. Leaving the loop early frees all that the call holds.
+   * A digest that the tree cannot give is left out of the record, and a file with no digest to compare never passes.
+   * A run may call this and `open` more than once for one file, as the hints do after a failure.
    */
   read<R extends Request>(requests: AsyncIterable<readonly R[]>, options: RunOptions): AsyncIterable<Result<R>[]>;
 
@@ -146,7 +148,7 @@ export interface Tree {
   stripHint?(isListed: (name: Name) => boolean, signal?: AbortSignal): Promise<number | undefined>;
 }
 
-/** The path of a tree's root, if the tree is a folder on this machine. */
+/** The path of a tree's root, if the tree is a folder on this machine. It is how code asks "is this on a disk?" */
 export function rootPath(tree: Tree): Path | undefined {
   return tree.pathAt(tree.location);
 }
