@@ -90,6 +90,11 @@ export function compare(expected: FileRecord, actual: FileRecord, modes: Modes =
   return { result: matches > 0 || isSameFolder || isSameLink ? 'same' : 'unknown', digests, reason };
 }
 
+/** @internal Whether a digest was compared and differs. One that had nothing to be compared with is no mismatch. */
+export function isMismatch({ expected, actual }: Comparison): boolean {
+  return actual !== undefined && actual !== expected;
+}
+
 /**
  * Returns an archive member's record as any unpacker would leave the file.
  * A file that is stored without a mode is unpacked with no execute or set-id bit.

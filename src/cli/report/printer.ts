@@ -1,4 +1,5 @@
 import type { Finding, Summary, Verdict, VerifyEvent } from '../../model/finding.js';
+import { isMismatch } from '../../model/record.js';
 import { count } from '../../model/text.js';
 
 /** Formats a run's findings. It gets each event in order, and then the verdict once, unless the run could not go on. */
@@ -19,7 +20,7 @@ export const RESULT_WORDS: Record<Finding['kind'], string> = {
 /** What is wrong with a file, a line for each thing. */
 export function causesOf({ kind, reason, digests }: Finding): string[] {
   const mismatches = digests
-    .filter(({ expected, actual }) => actual !== undefined && actual !== expected)
+    .filter(isMismatch)
     .map(({ algorithm, expected, actual }) => `expected ${algorithm} ${expected}, got ${actual}`);
   return [...mismatches, ...(reason ? [reason] : kind === 'unlisted' ? ['not in the manifest'] : [])];
 }

@@ -3,7 +3,7 @@
 import type { Algorithm } from '../../model/algorithm.js';
 import { type Diagnostic, type Note, type Problem, problem } from '../../model/finding.js';
 import type { Name } from '../../model/name.js';
-import { compare, type FileRecord, joinRecords } from '../../model/record.js';
+import { compare, type FileRecord, isMismatch, joinRecords } from '../../model/record.js';
 import { count, shown } from '../../model/text.js';
 import type { Context } from '../../run/context.js';
 import { type Operation, passOn } from '../../run/run.js';
@@ -38,8 +38,7 @@ export function unionOf(earlier: Item, later: Item): Item | undefined {
 /** Says, for a message, how two records of one file contradict each other. */
 export function conflictOf(earlier: FileRecord, later: FileRecord): string {
   const { digests, reason } = compare(earlier, later);
-  const digestsDiffer = digests.some(({ expected, actual = expected }) => actual !== expected);
-  return digestsDiffer || reason === undefined ? 'has two digests' : `is described in two ways (${reason})`;
+  return digests.some(isMismatch) || reason === undefined ? 'has two digests' : `is described in two ways (${reason})`;
 }
 
 /**

@@ -6,6 +6,7 @@ import { hashStream } from '../../../hash/stream.js';
 import { type Algorithm, sameLengthAs } from '../../../model/algorithm.js';
 import type { Comparison, Finding } from '../../../model/finding.js';
 import { lastPart, type Name } from '../../../model/name.js';
+import { isMismatch } from '../../../model/record.js';
 import { isUnexpectedPage } from '../../../model/sniff.js';
 import { HEAD_BYTES, signatureOf } from '../../../tree/archive/sniff.js';
 import { withoutCompression } from '../../load/spellings.js';
@@ -77,7 +78,7 @@ export async function changedHint(
   if (path && manifest?.input.kind === 'file' && realPath(manifest.input.path) === realPath(path)) {
     return 'the manifest lists itself, which can never match; sumgate create leaves its own output out';
   }
-  const wrong = digests.find(({ expected, actual }) => actual !== undefined && expected !== actual);
+  const wrong = digests.find(isMismatch);
   if (wrong && size === 0) return 'the file is empty';
   if (!path || !wrong || size === undefined) return undefined;
   const bytes = readStart(path, size <= MOST_BYTES ? size : 1024);

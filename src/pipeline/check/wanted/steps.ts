@@ -1,7 +1,7 @@
 /** Makes one check of all the entries that are about a file, or says why they cannot be used. */
 
 import { problem } from '../../../model/finding.js';
-import { compare, joinRecords } from '../../../model/record.js';
+import { compare, isMismatch, joinRecords } from '../../../model/record.js';
 import { shown } from '../../../model/text.js';
 import { Coverage } from '../../load/coverage.js';
 import type { Expectation } from '../../load/expectations.js';
@@ -29,9 +29,8 @@ function rivalsAmong(candidates: readonly Candidate[], isExact: boolean): [Expec
 }
 
 /** How two rival entries differ, as the end of a sentence about them. */
-function conflictOf(a: Expectation, b: Expectation): string {
-  const isDisputed = compare(a, b).digests.some(({ expected, actual }) => actual !== undefined && actual !== expected);
-  return isDisputed ? 'whose digests differ' : 'which are described differently';
+function howRivalsDiffer(a: Expectation, b: Expectation): string {
+  return compare(a, b).digests.some(isMismatch) ? 'whose digests differ' : 'which are described differently';
 }
 
 /** Combines some entries into one expectation, with the name and line of the first. */
@@ -66,7 +65,7 @@ export function entrySteps(wanted: Wanted, { candidates, isExact }: Choice): Che
   if (rivals) {
     const names = rivals.map(({ name, line }) => `${shown(name)} (line ${line})`).join(' and ');
     const hint = 'say which with --as, or give the file its listed path';
-    return [problem('MANIFEST', `${shown(wanted.label)}: it could be ${names}, ${conflictOf(...rivals)}`, [hint])];
+    return [problem('MANIFEST', `${shown(wanted.label)}: it could be ${names}, ${howRivalsDiffer(...rivals)}`, [hint])];
   }
   const coverages = new Map(candidates.map(({ manifest }) => [manifest, new Coverage(manifest)]));
   for (const { manifest, expected } of candidates) coverages.get(manifest)?.add(wanted.label, expected);
