@@ -54,10 +54,11 @@ export class StagedFile extends ScratchFile {
     if (isDerived) checkReplaceable(path);
     else checkWritable(path);
     const target = isDerived ? path : finalTarget(path);
+    const mode = isUnverified ? undefined : modeOfFile(target);
     let temporary = path;
     super(path, () => {
       // The old file may be private, and then nobody else may open the new one, even while it is still empty.
-      const made = createTemporary(parentOf(target), isUnverified ? 0o600 : (modeOfFile(target) ?? 0o666));
+      const made = createTemporary(parentOf(target), isUnverified ? 0o600 : (mode ?? 0o666));
       temporary = made.path;
       return made.fd;
     });
@@ -65,7 +66,7 @@ export class StagedFile extends ScratchFile {
     this.#destination = destination;
     this.#temporary = temporary;
     // The umask may have taken bits from the mode that was asked for.
-    if (!isUnverified) this.#inheritMode();
+    if (mode !== undefined) attempt(() => fchmodSync(this.fd, mode));
   }
 
   /** Gives the file its time, mode and owner, and waits until its content is on the disk. */
@@ -74,8 +75,9 @@ export class StagedFile extends ScratchFile {
     try {
       if (modified !== undefined) futimesSync(this.fd, new Date(), new Date(modified));
       await syncFile(this.fd);
-      if (isUnverified && !this.#inheritMode())
-        attempt(() => fchmodSync(this.fd, probeUsualMode(parentOf(this.target))));
+      if (isUnverified) {
+        attempt(() => fchmodSync(this.fd, modeOfFile(this.target) ?? probeUsualMode(parentOf(this.target))));
+      }
       if (!isDerived) this.#inheritOwner();
       this.closeDescriptor();
     } catch (error) {
@@ -90,13 +92,6 @@ export class StagedFile extends ScratchFile {
   override close(): void {
     super.close();
     discard(this.#temporary);
-  }
-
-  /** Takes the permissions of the regular file that is to be replaced. It returns false if there is none. */
-  #inheritMode(): boolean {
-    const mode = modeOfFile(this.target);
-    if (mode !== undefined) attempt(() => fchmodSync(this.fd, mode));
-    return mode !== undefined;
   }
 
   #inheritOwner(): void {
