@@ -16,8 +16,9 @@ import {
   type Tree,
   type Unread,
 } from '../tree.js';
-import { Contents, deadEndText, type File, isDeadEnd, stripped, type Thing } from './contents.js';
+import { Contents, deadEndText, type File, isDeadEnd, type Thing } from './contents.js';
 import { type ArchiveFile, type ArchiveSource, CHUNK_BYTES, changed, openArchiveFile } from './file.js';
+import { stripped } from './landing.js';
 import { listContents } from './list.js';
 import { scan } from './scan.js';
 
